@@ -21,6 +21,7 @@ DATA_BYTES = 100 * MEGABYTE  # of a file that a study names
 
 LABELS = {"spar-h": "SPAR-H", "phoenix": "Phoenix", "sacada": "SACADA"}
 PACKAGES = {"spar-h": "sparh", "phoenix": "phoenix", "sacada": "sacada"}
+BEST, WORST = "best", "worst"  # in place of a level: each part of a task at that end of its own levels
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Input:
-    """A PSF or PIF that a causal factor can drive. Its `levels` run from best to worst."""
+    """A PSF or PIF that a causal factor can drive. Its `levels`, from best to worst, suit all parts of the task."""
 
     label: str
     levels: tuple[str, ...]
@@ -70,7 +71,10 @@ class Method(Protocol):
         """What can be tied, by its key in the study."""
 
     def conditional(self, study: Study, files: Files, given: Mapping[str, str]) -> Hep:
-        """The HEP if the inputs in `given` are at those levels throughout, and all else is as the study says."""
+        """The HEP if the inputs in `given` are at those levels throughout, and all else is as the study says.
+
+        A level may also be `BEST` or `WORST`, which can lie beyond the input's `levels`.
+        """
 
     def report(self, outcome: Outcome) -> list[str]:
         """The details as lines for a terminal."""

@@ -13,6 +13,7 @@ from dtbase.core.models import Job
 from dtbase.core.problems import InputError
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
+from hra.joint.rules import RULE
 from hra.logic.compiled import CompiledPlant
 from hra.models.plants import PlantResult
 from hra.models.risk import RiskRanking, RiskResult, RiskStanding
@@ -49,7 +50,7 @@ def rank_risk(job: Job) -> None:
     except InputError as error:
         outcome = {"problem": str(error)}
     RiskRanking.objects.get_or_create(
-        project_id=job.key, digest=result.digest, software=result.software, defaults=outcome
+        project_id=job.key, digest=result.digest, software=result.software, rule=RULE, defaults=outcome
     )
     pulse.beat(job.key)
 

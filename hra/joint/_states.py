@@ -78,11 +78,12 @@ class States:
 
     def mixture(self, forced: Forced | None = None) -> Mixture:
         """With each HEP at its mean, given the state. So HEPs are averaged over the states, never multipliers."""
-        chances = {}
-        for key in self.keys:
-            heps, index = self._heps(key, (forced or {}).get(key, {}))
-            chances[key] = np.array([hep.mean for hep in heps])[index].reshape(-1)
-        return Mixture(self.weights, chances)
+        return Mixture(self.weights, {key: self.chances(key, (forced or {}).get(key, {})) for key in self.keys})
+
+    def chances(self, key: Key, forced: Mapping[str, str]) -> Array:
+        """One HEP's mean in each joint state."""
+        heps, index = self._heps(key, forced)
+        return np.asarray(np.array([hep.mean for hep in heps])[index].reshape(-1))
 
     def by_sample(self, values: Array) -> Array:
         """From a value for each joint state, its expectation in each sample of the ratings."""

@@ -17,9 +17,10 @@ from hra.joint._causes import Causes
 from hra.joint._solving import Solver
 from hra.joint._states import Mixture, States
 from hra.joint.measures import standard_error
+from hra.joint.rules import OWN_LEVELS, RULE, SHARED_LEVELS
 from hra.logic.compiled import CompiledPlant, Figure
 from hra.logic.values import Values
-from hra.methods import Files
+from hra.methods import BEST, WORST, Files
 
 T = TypeVar("T")
 
@@ -33,8 +34,13 @@ _FEWEST = 100
 _BATCH = 4_000_000  # numbers held for the variants that are solved in one pass
 
 
-def rank(document: Mapping[str, Any], files: Files, plant: CompiledPlant | None = None) -> Json:
-    """For each of the first figures: `factors`, `inputs`, `hfes` and `events`, most important first, and `cut_sets`."""
+def rank(document: Mapping[str, Any], files: Files, plant: CompiledPlant | None = None, *, rule: int = RULE) -> Json:
+    """For each of the first figures: `factors`, `inputs`, `hfes` and `events`, most important first, and `cut_sets`.
+
+    `notes` are about the factors, and `cautions` about the inputs. An earlier `rule` is only for checking a release.
+    """
+    if rule not in (SHARED_LEVELS, OWN_LEVELS):
+        raise InputError("This DT-BASE does not know the rule by which the ranking was made. Upgrade it.")
     case = read_case(document, files)
     solver = Solver(case, plant)
     solver.check(states := States(Causes(case, case.samples), solver.keys))
@@ -43,7 +49,7 @@ def rank(document: Mapping[str, Any], files: Files, plant: CompiledPlant | None 
     bases = [float(mixture.weights @ values) for values in solver.solve(figures, mixture)]
     lists = {
         "hfes": _compared(solver, figures, bases, _hfes(solver, mixture)),
-        "inputs": _compared(solver, figures, bases, _inputs(states)),
+        "inputs": _compared(solver, figures, bases, _inputs(states, rule)),
     }
     try:
         lists["factors"] = _factors(solver, figures, states, notes)
@@ -55,7 +61,11 @@ def rank(document: Mapping[str, Any], files: Files, plant: CompiledPlant | None 
         rows = {name: each[index] for name, each in lists.items()} | {"events": _events(solver, figure, base, mixture)}
         row = {"key": figure.key, **{name: sorted(each, key=_by_removed) for name, each in rows.items()}}
         ranked.append(row | _cut_sets(solver, figure, mixture))
-    return {"figures": ranked, "notes": notes}
+    if rule == SHARED_LEVELS:
+        return {"figures": ranked, "notes": notes}
+    reversals = dict(_reversals(states, mixture))
+    notes += [text for text, tied in reversals.items() if tied]
+    return {"rule": rule, "figures": ranked, "notes": notes, "cautions": list(reversals)}
 
 
 def _by_removed(row: Json) -> tuple[float, float]:
@@ -85,7 +95,7 @@ def _hfes(solver: Solver, mixture: Mixture) -> Iterator[tuple[Json, Mixture, Mix
         yield {**named, "probability": mixture.mean(key)}, mixture.set(key, 0), mixture.set(key, 1)
 
 
-def _inputs(states: States) -> Iterator[tuple[Json, Mixture, Mixture]]:
+def _inputs(states: States, rule: int) -> Iterator[tuple[Json, Mixture, Mixture]]:
     """Each PSF or PIF, tied or not, at its best and its worst level in all the studies that have it."""
     studies, users = states.case.studies, dict[tuple[str, str], list[Key]]()
     for key in states.keys:
@@ -94,8 +104,26 @@ def _inputs(states: States) -> Iterator[tuple[Json, Mixture, Mixture]]:
     for (method, name), keys in users.items():
         tied = any(tie.key in keys and tie.input == name for tie in states.ties)
         named = {"method": method, "input": name, "name": studies[keys[0]].inputs[name].label, "tied": tied}
-        best, worst = ({key: {name: studies[key].inputs[name].levels[end]} for key in keys} for end in (0, -1))
+        if rule == SHARED_LEVELS:
+            best, worst = ({key: {name: studies[key].inputs[name].levels[end]} for key in keys} for end in (0, -1))
+        else:
+            best, worst = ({key: {name: end} for key in keys} for end in (BEST, WORST))
         yield {**named, "hfes": [key.hfe for key in keys]}, states.mixture(best), states.mixture(worst)
+
+
+def _reversals(states: States, now: Mixture) -> Iterator[tuple[str, bool]]:
+    """A caution for each PSF that moves an HEP the wrong way in some state, and whether a factor is tied to it."""
+    for key in (key for key in states.keys if key.method == "spar-h"):
+        study, chances = states.case.studies[key], now.chances[key]
+        for name, psf in study.inputs.items():
+            best, worst = (states.chances(key, {name: end}) for end in (BEST, WORST))
+            if (best > chances * (1 + _ROUNDING)).any() or (worst < chances * (1 - _ROUNDING)).any():
+                text = (
+                    f"In {study}, a worse level of {psf.label} can give a lower HEP, because SPAR-H adjusts the HEP "
+                    "only from the third negative PSF on. The measures of that PSF, and of any factor tied to it, "
+                    "understate its importance and can point the wrong way."
+                )
+                yield text, any((tie.key, tie.input) == (key, name) for tie in states.ties)
 
 
 def _compared(

@@ -110,12 +110,15 @@ class RiskRanking(models.Model):
     project = models.ForeignKey(Project, models.PROTECT, related_name="+")
     digest = models.CharField(max_length=64)
     software = models.CharField(max_length=40)
+    rule = models.PositiveSmallIntegerField()  # hra.joint.rules
     created_at = models.DateTimeField(auto_now_add=True)
     data = models.JSONField(null=True)  # hra.joint.importance.rank
     problem = models.TextField(blank=True)  # why there is no data
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["project", "digest", "software"], name="one_risk_ranking")]
+        constraints = [
+            models.UniqueConstraint(fields=["project", "digest", "software", "rule"], name="one_risk_ranking")
+        ]
 
 
 class RiskStanding(models.Model):

@@ -8,7 +8,7 @@ import numpy as np
 
 from dtbase.core.numbers import format_number
 from hra import _reading as read
-from hra.methods import Files, Hep, Input, Outcome, Study
+from hra.methods import BEST, WORST, Files, Hep, Input, Outcome, Study
 from hra.phoenix import tree
 from hra.phoenix._details import details
 from hra.phoenix.catalogue import CAVEAT, PIFS
@@ -18,6 +18,7 @@ from hra.phoenix.questionnaires import ANSWERS, BUILT_IN
 from hra.phoenix.study import Assessment, Plan, read_plan
 
 _STATES = ("nominal", "degraded")
+_ENDS = {BEST: 0.0, WORST: 1.0}
 _REPORTED_CUT_SETS = 30
 
 
@@ -76,10 +77,7 @@ def inputs(study: Study) -> dict[str, Input]:
 
 def conditional(study: Study, files: Files, given: Mapping[str, str]) -> Hep:
     plan = _kept_plan(json.dumps(dict(study)))
-    fixed = {
-        pif: float(_STATES.index(read.choice(state, _STATES, "a state of a PIF", pif)))
-        for pif, state in read.keyed(given, PIFS, "a PIF", "").items()
-    }
+    fixed = {pif: _level(state, pif) for pif, state in read.keyed(given, PIFS, "a PIF", "").items()}
     hep = network_of(plan, parameters_of(plan, files), levels_of(plan, files), fixed).probability(plan.logic.union)
     return Hep(hep, lambda fractions: np.full(np.shape(fractions), hep))
 
@@ -112,6 +110,12 @@ def report(outcome: Outcome) -> list[str]:
 def _kept_plan(study: str) -> Plan:
     """Plant risk asks about one study once for every combination of tied states."""
     return read_plan(json.loads(study))
+
+
+def _level(state: str, pif: str) -> float:
+    if state in (BEST, WORST):
+        return _ENDS[state]
+    return float(_STATES.index(read.choice(state, _STATES, "a state of a PIF", pif)))
 
 
 def _cautions(plan: Plan, parameters: Parameters) -> Iterator[str]:

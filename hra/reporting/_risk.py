@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from hra.joint.rules import corrections
 from hra.methods import LABELS
 from hra.reporting.blocks import Block, Heading, Table, Text, approval_words, cautions
 
@@ -11,10 +12,6 @@ Json = dict[str, Any]
 _LISTED = 30
 _SPREAD = ("p05", "p50", "p95")
 _PERCENTILES = ("5th percentile", "Median", "95th percentile")
-_SHARED_LEVELS = (
-    " In a SPAR-H task with both diagnosis and action, only levels that both parts have count,"
-    " so a study with a better one for diagnosis can show a negative amount."
-)
 _RANKINGS = {
     "factors": ("Organizational factors", "Factor"),
     "inputs": ("PSFs and PIFs", "PSF or PIF"),
@@ -32,7 +29,7 @@ def risk(section: Json) -> Iterator[Block]:
     result, ranking = section["result"], section["ranking"] or {}
     yield Heading("Plant risk")
     yield from cautions([result["problem"], *section["cautions"], *result["notes"]])
-    yield from cautions([ranking.get("problem", ""), *ranking.get("notes", ())])
+    yield from cautions([ranking.get("problem", ""), *ranking.get("notes", ()), *ranking.get("cautions", ())])
     options = section["inputs"]["options"]
     yield Table(
         "Risk figures",
@@ -58,7 +55,7 @@ def risk(section: Json) -> Iterator[Block]:
     )
     yield Table("Plant model", ("File", "SHA-256"), section["plant_files"], "Importing it needs no approval.")
     if ranked := next(iter(ranking.get("figures", ())), None):
-        yield from _rankings(ranked, _named(result["figures"][0]))
+        yield from _rankings(ranked, _named(result["figures"][0]), corrections(ranking))
     yield from cautions(f"{each['name']}: {each['problem']}" for each in result["heps"] if each["problem"])
     yield Table(
         "HEPs with their ties applied",
@@ -101,9 +98,10 @@ def hfes(listed: list[Json]) -> Iterator[Block]:
             yield Table(f"{label} study of {hfe['name']}", ("Input", "As approved"), each["words"])
 
 
-def _rankings(ranked: Json, figure: str) -> Iterator[Block]:
+def _rankings(ranked: Json, figure: str, corrected: list[str]) -> Iterator[Block]:
     keys = ("removed", "fussell_vesely", "risk_achievement_worth", "birnbaum")
     for kind, (title, noun) in _RANKINGS.items():
+        yield from cautions(corrected if kind == "inputs" else ())
         yield Table(
             f"{title}, ranked by the risk that each would remove",
             (noun, "Removed at its best", "Fussell-Vesely", "Achievement worth", "Birnbaum"),
@@ -111,7 +109,7 @@ def _rankings(ranked: Json, figure: str) -> Iterator[Block]:
                 [_ranked_name(row), *(None if row[key] is None else float(row[key]) for key in keys)]
                 for row in ranked[kind]
             ],
-            f"For {figure}. The amounts overlap, and do not add up.{_SHARED_LEVELS if kind == 'inputs' else ''}",
+            f"For {figure}. The amounts overlap, and do not add up.",
             _LISTED,
         )
     yield from cautions([ranked["cut_set_problem"]])

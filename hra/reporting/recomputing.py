@@ -13,6 +13,7 @@ from dtbase.core.documents import compare, digest_of
 from dtbase.core.problems import InputError
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
+from hra.joint.rules import RULE, corrections, rule_of
 from hra.methods import LABELS, Files, method_named
 from sitedata.updating import documents
 from sitedata.updating.counting import SourceCounts
@@ -64,6 +65,14 @@ def verify(document: Json, files: Files) -> list[Check]:
         raise InputError(f"This is not a whole release, as a server exports it ({error!r}).", "release.json") from None
 
 
+def corrected(document: Json) -> list[str]:
+    """The rules that `verify` repeats for this release, though they have been corrected since."""
+    try:
+        return corrections(document["risk"]["ranking"])
+    except (LookupError, TypeError, AttributeError):
+        return []  # there is no ranking, or a damaged one, which `verify` reports
+
+
 def _fresh(part: _Part) -> Any:
     try:
         return part.compute()
@@ -102,7 +111,7 @@ def _parts(document: Json, files: Files) -> Iterator[_Part]:
         yield _Part("Risk: rests on the models and studies above", claim, "inputs", released)
         yield _Part("Risk: tied HEPs and figures", risk, "result", partial(calculate, risk["inputs"], files))
         if risk["result"]["figures"]:
-            yield _Part("Risk: rankings and cut sets", risk, "ranking", partial(rank, risk["inputs"], files))
+            yield _Part("Risk: rankings and cut sets", risk, "ranking", partial(_ranking, risk, files))
 
 
 def _item(compute: Callable[[], Json], key: str) -> Any:
@@ -119,6 +128,12 @@ def _analysis(model: Json) -> Json:
 
 def _outcome(study: Json, files: Files) -> Json:
     return asdict(method_named(study["method"]).quantify(study, files))
+
+
+def _ranking(risk: Json, files: Files) -> Json:
+    """By the rule that made the released one."""
+    stored = risk.get("ranking")
+    return rank(risk["inputs"], files, rule=rule_of(stored) if stored else RULE)
 
 
 def _site(site: Json, literature: Json) -> Json:

@@ -10,6 +10,7 @@ from django.urls import reverse
 from causalmodels.models import CausalModel, Link, Result
 from causalmodels.selectors.results import Numbers, job_error
 from dtbase.core.models import Status
+from hra.joint.rules import RULE, corrections
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
 from hra.models.plants import PlantResult
@@ -103,8 +104,14 @@ def results(project_id: int) -> QuerySet[RiskResult]:
 
 
 def ranking_for(result: RiskResult) -> RiskRanking | None:
+    """The standing result has none until it is ranked by today's rule. An earlier one keeps its own, with a caution."""
     identity = {"project_id": result.project_id, "digest": result.digest, "software": result.software}
-    return RiskRanking.objects.filter(**identity).first()
+    found = RiskRanking.objects.filter(**identity).order_by("-rule").first()
+    if found and found.rule != RULE:
+        if RiskStanding.objects.filter(result=result).exists():
+            return None
+        found.data = found.data and {**found.data, "cautions": corrections(found.data)}
+    return found
 
 
 def risk_outlook(project_id: int) -> RiskOutlook:

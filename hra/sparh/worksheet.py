@@ -7,7 +7,7 @@ from typing import Any
 from dtbase.core import limits
 from dtbase.core.problems import InputError
 from hra import _reading as read
-from hra.methods import Study
+from hra.methods import BEST, WORST, Study
 from hra.sparh import tables
 from hra.sparh.tables import PSFS
 
@@ -59,13 +59,17 @@ class Worksheet:
         return self.own[part].get(psf) or self.shared.get(psf, _NOMINAL)
 
     def given(self, levels: Mapping[str, str]) -> "Worksheet":
-        """With these PSFs at these levels in every part."""
-        fixed = {
-            psf: {read.choice(level, PSFS[psf].levels(self.task), f"a level of {psf}", psf): 1.0}
-            for psf, level in read.keyed(levels, PSFS, "a PSF", "").items()
-        }
-        own = {part: {psf: each for psf, each in mine.items() if psf not in fixed} for part, mine in self.own.items()}
-        return replace(self, shared={**self.shared, **fixed}, own=own)
+        """With these PSFs at these levels in every part. For `BEST` or `WORST`, each part takes its own."""
+        shared, own = dict(self.shared), {part: dict(mine) for part, mine in self.own.items()}
+        for psf, level in read.keyed(levels, PSFS, "a PSF", "").items():
+            if level in (BEST, WORST):
+                for part, mine in own.items():
+                    mine[psf] = {PSFS[psf].levels(part)[0 if level == BEST else -1]: 1.0}
+            else:
+                shared[psf] = {read.choice(level, PSFS[psf].levels(self.task), f"a level of {psf}", psf): 1.0}
+                for mine in own.values():
+                    mine.pop(psf, None)
+        return replace(self, shared=shared, own=own)
 
 
 def read_worksheet(study: Study) -> Worksheet:

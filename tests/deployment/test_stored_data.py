@@ -74,6 +74,7 @@ def test_a_data_folder_of_each_release_is_backed_up_upgraded_and_whole(release, 
             (tmp_path / "release.zip").write_bytes(get("project-releases/1/export/").content)
             verdict = json.loads(servers.dtbase("verify", tmp_path / "release.zip", "--json").stdout)
             assert (verdict["matches"], verdict["digest"]) == (True, was["release_digest"])
+            check_rankings(get, verdict, first_rule=release.name == "0.2.0")
         running = servers.dtbase("backup", tmp_path / "running.zip", "--data", tmp_path)
         assert running.returncode == 0, running.stderr
 
@@ -83,6 +84,15 @@ def test_a_data_folder_of_each_release_is_backed_up_upgraded_and_whole(release, 
     before = migrations(release / "backup.zip")
     upgraded = before != migrations(tmp_path / "running.zip")
     assert [migrations(each) for each in tmp_path.glob("backups/before-*.zip")] == [before] * upgraded
+
+
+def check_rankings(get, verdict, first_rule):
+    """The release keeps its ranking, and says if that is by the first rule. The standing result has today's."""
+    [table] = [each for each in get("project-releases/1/tables/").json() if each["title"].startswith("PSFs")]
+    assert (min(row[1] for row in table["rows"]) < 0) == bool(verdict["corrections"]) == first_rule
+    result = get("risk/1/").json()["result"]["id"]
+    ranking = servers.wait_for(lambda: get(f"risk-results/{result}/importance/").json()["data"])
+    assert min(row["removed"] for row in ranking["figures"][0]["inputs"]) == 0
 
 
 def test_everything_arrives_on_the_way_from_the_embedded_database_to_a_server(tmp_path):

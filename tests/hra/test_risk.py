@@ -17,8 +17,10 @@ from dtbase.core.documents import digest_of
 from dtbase.core.problems import InputError
 from hra import risk_computing
 from hra.compiling import settle
+from hra.joint.importance import rank
 from hra.joint.risk import calculate
-from hra.models.risk import FactorTie, RiskResult
+from hra.joint.rules import SHARED_LEVELS
+from hra.models.risk import FactorTie, RiskRanking, RiskResult
 from hra.selectors.plants import current_plant
 from hra.selectors.risk import risk_outlook, tied_events
 from hra.selectors.risk_inputs import risk_files
@@ -269,6 +271,22 @@ def test_rankings_what_if_and_the_trace(cast, built, tied, pages, work):
     evidence = client.get(trace.context["heps"][0]["ties"][0]["url"]).text
     assert "An example statement." in evidence
     assert "approved by reviewer" in evidence
+
+
+def test_a_ranking_by_the_first_rule_is_never_current_and_stays_with_an_earlier_result(cast, built, tied, pages, work):
+    first, client = risk_outlook(cast.project.pk).report.result, pages(cast.viewer)
+    old = rank(first.inputs, risk_files(cast.project.pk), rule=SHARED_LEVELS)
+    identity = {"project": cast.project, "digest": first.digest, "software": first.software}
+    RiskRanking.objects.create(**identity, rule=SHARED_LEVELS, data=old)
+    address = f"{tied.url}risk/importance/?of=inputs"
+    assert "The ranking is being computed" in client.get(address).text
+    weaken(cast, built)
+    approve(cast, built.link)
+    work(*JOBS)
+    work("rank-risk")
+    now, earlier = client.get(address).text, client.get(f"{address}&result={first.pk}").text
+    assert "each take their own" in now and "since been corrected" not in now
+    assert "since been corrected" in earlier and "each take their own" not in earlier
 
 
 def test_the_api(cast, built, tied, api, work):

@@ -10,7 +10,7 @@ from django.core.management.base import CommandError
 from dtbase import __version__
 from dtbase.core.commands import FileCommand, printable
 from hra.reporting.bundle import read_bundle
-from hra.reporting.recomputing import verify
+from hra.reporting.recomputing import corrected, verify
 
 _LISTED = 10
 
@@ -31,9 +31,10 @@ class Command(FileCommand):
             self.warn(f"It was released by DT-BASE {printable(software)}, and this is {__version__}.")
         if reworded := sum(each.reworded for each in checks):
             self.warn(f"{reworded:,} remarks or cautions are not as this version words them.")
+        corrections = corrected(bundle.document)
         if options["json"]:
             summary = {"matches": not differing, "digest": bundle.digest, "compared": compared}
-            self.print_json({**summary, "checks": [asdict(each) for each in checks]})
+            self.print_json({**summary, "corrections": corrections, "checks": [asdict(each) for each in checks]})
         else:
             rows = ([each.part, f"{each.compared:,}", f"{len(each.differing):,}"] for each in checks)
             self.print_table(["Part", "Values", "Differ"], rows)
@@ -43,5 +44,7 @@ class Command(FileCommand):
             self.stdout.write(f"\nSHA-256, to compare with the signed report: {bundle.digest}")
             if not differing:
                 self.stdout.write(f"Every number matches: {compared:,} values, each within 1E-9 of its size.")
+            for each in corrections:
+                self.stdout.write(f"Checked by the rule that made it, not by today's. {each}")
         if differing:
             raise CommandError(f"{release}: {differing:,} of the values do not follow from the release's inputs.")
