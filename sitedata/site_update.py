@@ -27,7 +27,7 @@ from sitedata.services import _remining
 from sitedata.updating import documents
 from sitedata.updating.cautions import cautions
 from sitedata.updating.networks import SiteUpdate, update_model
-from sitedata.updating.target import TargetOptions, update_target
+from sitedata.updating.target import target_options, update_target
 
 Json = dict[str, Any]
 
@@ -79,13 +79,14 @@ def _result(model: CausalModel, inputs: SiteInputs, update: SiteUpdate) -> SiteR
     literature = digest_of(to_document(inputs.spec))
     options = {**history.snapshot(settings), "samples": None, "seed": None}
     target: Json = {"update": None, "problem": ""}
+
+    def interval() -> tuple[float, float]:
+        run = _uncertainty(model, inputs.spec, literature)
+        options.update(samples=run["samples"], seed=run["seed"])
+        return run["p05"], run["p95"]
+
     try:
-        bounds = (settings.lower_bound, settings.upper_bound)
-        if not (typed := settings.lower_bound is not None):
-            run = _uncertainty(model, inputs.spec, literature)
-            bounds, options["samples"], options["seed"] = (run["p05"], run["p95"]), run["samples"], run["seed"]
-        adjustments = (settings.literature_bias, settings.site_bias, settings.demands, settings.under_reporting)
-        target["update"] = asdict(update_target(update, TargetOptions(bounds, typed, *adjustments)))
+        target["update"] = asdict(update_target(update, target_options(options, interval)))
         about_target = target["update"].pop("cautions")
     except InputError as error:
         target["problem"] = str(error)

@@ -18,7 +18,7 @@ from hra.methods import LABELS, Files, method_named
 from sitedata.updating import documents
 from sitedata.updating.counting import SourceCounts
 from sitedata.updating.networks import update_model
-from sitedata.updating.target import TargetOptions, update_target
+from sitedata.updating.target import target_options, update_target
 
 Json = dict[str, Any]
 
@@ -143,13 +143,13 @@ def _site(site: Json, literature: Json) -> Json:
         for source in site["sources"]
     ]
     update = update_model(spec, sources, site["searched"], options["prior_weight"], options["aggregation"])
+
+    def interval() -> tuple[float, float]:
+        run = uncertainty(spec, options["samples"] or literature["samples"], options["seed"] or 0)
+        return run.p05, run.p95
+
     try:
-        bounds = options["lower_bound"], options["upper_bound"]
-        if not (typed := bounds[0] is not None):
-            run = uncertainty(spec, options["samples"] or literature["samples"], options["seed"] or 0)
-            bounds = run.p05, run.p95
-        adjustments = (options[key] for key in ("literature_bias", "site_bias", "demands", "under_reporting"))
-        target = asdict(update_target(update, TargetOptions(bounds, typed, *adjustments)))
+        target = asdict(update_target(update, target_options(options, interval)))
     except InputError:
         target = None
     return {

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 from math import sqrt
-from statistics import NormalDist
 
-_Z = NormalDist().inv_cdf(0.95)
+from sitedata.updating.shares import wilson
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,7 @@ def share(count: int, total: int) -> Share | None:
 def _lower(count: int, total: int) -> float:
     if count <= 1:
         return count * (1 - 0.95 ** (1 / total))
-    spread = _Z * sqrt(count * (total - count) / total + _Z**2 / 4)
-    return (count + _Z**2 / 2 - spread) / (total + _Z**2)
+    return wilson(count / total, total)[0]
 
 
 def estimate(hits: Stratum, others: Stratum) -> Accuracy:

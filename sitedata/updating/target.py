@@ -1,7 +1,9 @@
 """The paper's update of the target alone (Pence et al. 2019, section 3.2), from a site's counts and settings."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from dtbase.core.numbers import format_number
 from dtbase.core.problems import InputError
@@ -35,6 +37,14 @@ class TargetUpdate:
     per_record: float
     half_count: bool
     cautions: tuple[str, ...]
+
+
+def target_options(settings: Mapping[str, Any], interval: Callable[[], tuple[float, float]]) -> TargetOptions:
+    """From a site's settings, as results keep them. `interval` gives the literature's bounds, if none are typed."""
+    typed = settings["lower_bound"] is not None
+    bounds = (settings["lower_bound"], settings["upper_bound"]) if typed else interval()
+    adjustments = {key: settings[key] for key in ("literature_bias", "site_bias", "demands", "under_reporting")}
+    return TargetOptions(bounds, typed, **adjustments)
 
 
 def update_target(update: SiteUpdate, options: TargetOptions) -> TargetUpdate:
