@@ -1,6 +1,5 @@
 """Computes every number of a release again from the inputs in its document."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cache, partial
@@ -9,20 +8,19 @@ from typing import Any
 from causalmodels.engine.analysis import analyse, uncertainty
 from causalmodels.engine.point import quantify
 from causalmodels.exchange.modelfile import from_document, to_document
-from dtbase.core.documents import compare, digest_of
+from dtbase.core.documents import digest_of
 from dtbase.core.problems import InputError
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
 from hra.joint.rules import RULE, corrections, rule_of
 from hra.methods import LABELS, Files, method_named
+from hra.reporting._comparing import ABSENT, verdicts
 from sitedata.updating import documents
 from sitedata.updating.counting import SourceCounts
 from sitedata.updating.networks import update_model
 from sitedata.updating.target import target_options, update_target
 
 Json = dict[str, Any]
-
-_SENTENCES = re.compile(r" (warnings|cautions|notes)(\[\d+\])?$")
 
 
 @dataclass(frozen=True)
@@ -81,13 +79,16 @@ def _fresh(part: _Part) -> Any:
 
 
 def _checked(part: _Part) -> Check:
-    stored, fresh = part.holder[part.key], _fresh(part)
-    if isinstance(fresh, dict) and set(fresh) == {"problem"} and set(stored or ()) != {"problem"}:
+    stored, fresh = part.holder.get(part.key, ABSENT), _fresh(part)
+    if (
+        isinstance(fresh, dict)
+        and set(fresh) == {"problem"}
+        and not (isinstance(stored, dict) and set(stored) == {"problem"})
+    ):
         return Check(part.name, 0, (f"cannot be computed: {fresh['problem']}",))
-    verdicts = list(compare(stored, fresh, part.key)) or [(f"{part.key} is empty", stored == fresh)]
-    differing = [place for place, same in verdicts if not same]
-    numbers = tuple(place for place in differing if not _SENTENCES.search(place))
-    return Check(part.name, len(verdicts), numbers, len(differing) - len(numbers))
+    found = list(verdicts(stored, fresh, part.key))
+    differing = tuple(place for place, verdict in found if verdict == "differs")
+    return Check(part.name, len(found), differing, sum(verdict == "reworded" for _, verdict in found))
 
 
 def _parts(document: Json, files: Files) -> Iterator[_Part]:
@@ -99,19 +100,24 @@ def _parts(document: Json, files: Files) -> Iterator[_Part]:
         yield _Part(f"{name}: uncertainty and sensitivity", model, "analysis", partial(_analysis, model))
         if site := model["site"]:
             update = cache(partial(_site, site, models[site["literature"]]))
-            yield _Part(f"{name}: counts and target update", site, "update", update)
+            yield _Part(f"{name}: counts and target update", site, "update", partial(_item, update, "update"))
             yield _Part(f"{name}: network from the counts", model, "digest", partial(_item, update, "network"))
+        elif model["id"].endswith("-site"):
+            yield _Part(f"{name}: counts and target update", {}, "site", dict)
     for hfe in document["hfes"]:
         for each in hfe["studies"]:
             name = f"{hfe['name']}: {LABELS[each['study']['method']]}"
             yield _Part(name, each, "outcome", partial(_outcome, each["study"], files))
     if risk := document["risk"]:
         claim = {"inputs": _risk_inputs(risk["inputs"]["models"], "model", risk["inputs"]["hfes"], lambda each: each)}
-        released = partial(_risk_inputs, document["models"], "inputs", document["hfes"], lambda each: each["study"])
+        released, result = (
+            partial(_released, document, claim["inputs"]),
+            cache(partial(calculate, risk["inputs"], files)),
+        )
         yield _Part("Risk: rests on the models and studies above", claim, "inputs", released)
-        yield _Part("Risk: tied HEPs and figures", risk, "result", partial(calculate, risk["inputs"], files))
-        if risk["result"]["figures"]:
-            yield _Part("Risk: rankings and cut sets", risk, "ranking", partial(_ranking, risk, files))
+        yield _Part("Risk: tied HEPs and figures", risk, "result", result)
+        yield _Part("Risk: rankings and cut sets", risk, "ranking", partial(_ranking, risk, result, files))
+    yield _Part("Files: each belongs to a study or the risk", document, "files", partial(_named_files, document))
 
 
 def _item(compute: Callable[[], Json], key: str) -> Any:
@@ -130,8 +136,17 @@ def _outcome(study: Json, files: Files) -> Json:
     return asdict(method_named(study["method"]).quantify(study, files))
 
 
-def _ranking(risk: Json, files: Files) -> Json:
+def _named_files(document: Json) -> Json:
+    """A file that nothing names is what is left of a part that was taken out whole."""
+    studies = (each["study"] for hfe in document["hfes"] for each in hfe["studies"])
+    named = {name: document["files"].get(name) for each in studies for name in method_named(each["method"]).files(each)}
+    return named | (document["risk"]["inputs"]["files"] if document["risk"] else {})
+
+
+def _ranking(risk: Json, result: Callable[[], Json], files: Files) -> Json | None:
     """By the rule that made the released one."""
+    if not result()["figures"]:
+        return None
     stored = risk.get("ranking")
     return rank(risk["inputs"], files, rule=rule_of(stored) if stored else RULE)
 
@@ -150,14 +165,20 @@ def _site(site: Json, literature: Json) -> Json:
 
     try:
         target = asdict(update_target(update, target_options(options, interval)))
+        del target["cautions"]  # a release has them among the model's warnings
     except InputError:
         target = None
+    factors, tables = documents.factors(update, site["ids"]), documents.tables(update, site["ids"])
     return {
         "network": digest_of(to_document(update.spec)),
-        "factors": documents.factors(update, site["ids"]),
-        "tables": documents.tables(update, site["ids"]),
-        "target": target,
+        "update": {"factors": factors, "tables": tables, "target": target},
     }
+
+
+def _released(document: Json, used: Json) -> Json:
+    """The digests of the models and studies that the risk has `used`. A release may hold others too."""
+    held = _risk_inputs(document["models"], "inputs", document["hfes"], lambda each: each["study"])
+    return {name: held.get(name) for name in used}
 
 
 def _risk_inputs(models: list[Json], key: str, hfes: list[Json], study_of: Callable[[Json], Json]) -> Json:

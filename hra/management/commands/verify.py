@@ -16,7 +16,9 @@ _LISTED = 10
 
 
 class Command(FileCommand):
-    help = "Compute every number of an exported release again from its inputs. Exits with 1 if any differs."
+    help = (
+        "Compute every number of an exported release again from its inputs. Exits with 1 if any differs or is missing."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
@@ -47,4 +49,4 @@ class Command(FileCommand):
             for each in corrections:
                 self.stdout.write(f"Checked by the rule that made it, not by today's. {each}")
         if differing:
-            raise CommandError(f"{release}: {differing:,} of the values do not follow from the release's inputs.")
+            raise CommandError(f"{release}: {differing:,} of the values are missing or do not follow from its inputs.")
