@@ -46,7 +46,7 @@ class Command(FileCommand):
             self.stdout.write(f"\nSHA-256, to compare with the signed report: {bundle.digest}")
             if not differing:
                 self.stdout.write(f"Every number matches: {compared:,} values, each within 1E-9 of its size.")
-            for each in corrections:
-                self.stdout.write(f"Checked by the rule that made it, not by today's. {each}")
+            for correction in corrections:
+                self.stdout.write(f"Checked by the rule that made it, not by today's. {correction}")
         if differing:
             raise CommandError(f"{release}: {differing:,} of the values are missing or do not follow from its inputs.")
