@@ -10,6 +10,7 @@ from hra.reporting.blocks import Block, Heading, Table, Text, approval_words, ca
 Json = dict[str, Any]
 
 _LISTED = 30
+_NAMED = 5  # factors in a note
 _SPREAD = ("p05", "p50", "p95")
 _PERCENTILES = ("5th percentile", "Median", "95th percentile")
 _RANKINGS = {
@@ -109,7 +110,7 @@ def _rankings(ranked: Json, figure: str, corrected: list[str]) -> Iterator[Block
                 [_ranked_name(row), *(None if row[key] is None else float(row[key]) for key in keys)]
                 for row in ranked[kind]
             ],
-            f"For {figure}. The amounts overlap, and do not add up.",
+            " ".join([f"For {figure}. The amounts overlap, and do not add up.", *_about(kind, ranked[kind])]),
             _LISTED,
         )
     yield from cautions([ranked["cut_set_problem"]])
@@ -123,6 +124,25 @@ def _rankings(ranked: Json, figure: str, corrected: list[str]) -> Iterator[Block
         f"For {figure}.",
         _LISTED,
     )
+
+
+def _about(kind: str, rows: list[Json]) -> Iterator[str]:
+    """What the table's numbers do not show by themselves."""
+    if kind != "factors":
+        return
+    if unsure := [row for row in rows if abs(row["removed"]) < 2 * row["error"]]:
+        yield f"The amount is within two sampling errors of zero for {_names(unsure)}."
+    if backwards := [row for row in rows if row["birnbaum"] < 0]:
+        yield (
+            f"The figure is lower at the worst state than at the best for {_names(backwards)}. A site's few records "
+            "can point that way, and so does a figure that needs something to succeed."
+        )
+    yield "A factor acts on a PSF through a tie's thresholds, where a small change can remove much risk or none."
+
+
+def _names(rows: list[Json]) -> str:
+    more = f" and {len(rows) - _NAMED:,} more" if rows[_NAMED:] else ""
+    return ", ".join(f"“{row['name']}”" for row in rows[:_NAMED]) + more
 
 
 def _ranked_name(row: Json) -> str:

@@ -33,7 +33,10 @@ def stored():
 
 
 @pytest.fixture
-def document():
+def document(monkeypatch):
+    """Its slow analyses are taken as released; the test of stored data computes them."""
+    analyses = {model["id"]: model["analysis"] for model in json.loads(stored()[0])["models"]}
+    monkeypatch.setattr(recomputing, "_analysis", lambda model: analyses[model["id"]])
     return json.loads(stored()[0])
 
 
@@ -52,6 +55,14 @@ def test_a_release_by_the_first_rule_matches_and_says_that_the_rule_was_correcte
     blocks = report(document, "digest")
     [at] = [at for at, each in enumerate(blocks) if isinstance(each, Text) and "since been corrected" in each.text]
     assert blocks[at].caution and isinstance(blocks[at + 1], Table) and blocks[at + 1].title.startswith("PSFs")
+
+
+def test_the_report_names_a_factor_whose_amount_is_noise_or_points_backwards(document):
+    """The release has −3.7E-12 ± 9.5E-10 removed for Training Sequence, and an achievement worth of 0.64."""
+    tables = (each for each in report(document, "digest") if isinstance(each, Table))
+    note = next(each.note for each in tables if each.title.startswith("Organizational factors"))
+    assert "of zero for “Conditions and Standards”, “Training Sequence”." in note
+    assert "than at the best for “Training Sequence”." in note
 
 
 def test_values_that_are_missing_or_extra_are_named(document):
