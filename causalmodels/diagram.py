@@ -78,6 +78,10 @@ def draw(boxes: Sequence[Box], arrows: Sequence[Arrow]) -> Diagram:
     )
 
 
+def bar_width(share: float) -> str:
+    return f"{share * (NODE_WIDTH - 2 * _PADDING):.1f}"
+
+
 def _geometry(nodes: Sequence[int], edges: Sequence[tuple[int, int]]) -> _Geometry:
     named = tuple((str(cause), str(effect)) for cause, effect in edges)
     layout = lay_out(tuple(map(str, nodes)), named)
@@ -98,7 +102,7 @@ def _wrapped(name: str) -> tuple[str, ...]:
 def _place(box: Box, centre: Point) -> _PlacedBox:
     lines = _wrapped(box.name)
     first = 19 + (_LINES - len(lines)) * _LINE // 2
-    bar = "" if box.share is None else f"{box.share * (NODE_WIDTH - 2 * _PADDING):.1f}"
+    bar = "" if box.share is None else bar_width(box.share)
     x, y = round(centre[0] - NODE_WIDTH / 2), round(centre[1] - NODE_HEIGHT / 2)
     return _PlacedBox(box, x, y, [(first + index * _LINE, line) for index, line in enumerate(lines)], bar)
 

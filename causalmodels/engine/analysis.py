@@ -1,5 +1,7 @@
 """Uncertainty and sensitivity: what the ranges of the ratings do to the results."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from causalmodels.engine._importance import measure
@@ -30,14 +32,26 @@ def uncertainty(spec: ModelSpec, samples: int, seed: int, state: str | None = No
 
 
 @tuned_for_chunks()
-def analyse(spec: ModelSpec, samples: int = DEFAULT_SAMPLES, seed: int = 0, state: str | None = None) -> Analysis:
-    """Uncertainty, importance intervals, Sobol indices and each reference left out, within a fixed amount of work."""
+def analyse(
+    spec: ModelSpec,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+    state: str | None = None,
+    *,
+    between_parts: Callable[[], None] = lambda: None,
+) -> Analysis:
+    """Uncertainty, importance intervals, Sobol indices and each reference left out, within a fixed amount of work.
+
+    `between_parts` may raise, to give up.
+    """
     whole = _question(spec, samples, seed, state)
     narrow = whole.narrowed()
     notes: list[str] = []
     count = _within("The distribution", samples, max(narrow.affordable(), _FEWEST), narrow, notes)
     spread = _uncertainty(narrow, count, seed)
+    between_parts()
     importance = _importance(whole, samples, seed, notes)
+    between_parts()
     sensitivity = _sensitivity(narrow, samples, seed, notes)
     left_out, references = leave_out(whole.network, narrow)
     if len(left_out) < references:

@@ -22,7 +22,7 @@ from causalmodels.engine.reports import (
     TableRow,
     Target,
 )
-from causalmodels.spec import FactorSpec, LinkSpec, ModelSpec
+from causalmodels.spec import FactorSpec, LinkSpec, ModelSpec, Rows
 from dtbase.core.problems import InputError
 from evidence.records import Aggregation
 
@@ -82,6 +82,11 @@ def resolve_target(spec: ModelSpec) -> str:
 def link_strength(link: LinkSpec, cause: FactorSpec, effect: FactorSpec, aggregation: Aggregation) -> LinkStrength:
     """What the link's counted evidence aggregates to (Eq. 1 to 3)."""
     return resolve_link(link, cause, effect, aggregation).strength
+
+
+def link_rows(link: LinkSpec, cause: FactorSpec, effect: FactorSpec, aggregation: Aggregation) -> Rows:
+    """The link's noisy-MAX parameters: a distribution for each state of the cause. Empty where it has none."""
+    return resolve_link(link, cause, effect, aggregation).rows
 
 
 def factor_table(spec: ModelSpec, name: str, offset: int = 0, limit: int = 64) -> TablePage:

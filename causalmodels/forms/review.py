@@ -1,17 +1,21 @@
 """Forms that act on links. Each names the version of every link that the person saw."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
 
 from causalmodels.models import Comment, Link
+from causalmodels.selectors.links import Row
 from causalmodels.services.overlaps import DECISIONS, Group
 from dtbase.core import limits
 from dtbase.core.fields import TextBox
 from dtbase.core.forms import ServiceForm
 
+_WHOLE_LINK = "The link as a whole"
+_LABEL = 80
 _SEEN = re.compile(r"([0-9]{1,18}):([0-9]{1,9})(?::([0-9]{1,18}(?:,[0-9]{1,18})*))?")
 
 
@@ -61,9 +65,13 @@ class CommentForm(ServiceForm):
 
 
 class NewCommentForm(CommentForm):
-    def __init__(self, *args: Any, link: Link, **kwargs: Any) -> None:
+    """A page that has the link's `rows` already gives them, and spares a query."""
+
+    def __init__(self, *args: Any, link: Link, rows: Sequence[Row] | None = None, **kwargs: Any) -> None:
         super().__init__(*args, auto_id="comment-%s", **kwargs)
         entries = link.entry_set.filter(removed=False).select_related("reference")
-        field = forms.ModelChoiceField(entries, label="About", required=False, empty_label="The link as a whole")
-        field.label_from_instance = lambda entry: str(entry.reference)[:80]  # type: ignore[method-assign,assignment]
+        field = forms.ModelChoiceField(entries, label="About", required=False, empty_label=_WHOLE_LINK)
+        field.label_from_instance = lambda entry: str(entry.reference)[:_LABEL]  # type: ignore[method-assign,assignment]
+        if rows is not None:
+            field.widget.choices = [("", _WHOLE_LINK), *((row.record.key, str(row.reference)[:_LABEL]) for row in rows)]
         self.fields["entry"] = field

@@ -1,6 +1,16 @@
 from causalmodels.models.entries import Comment, DoubleRating, Entry, Opinion
 from causalmodels.models.links import Link, Review, Status
-from causalmodels.models.results import OWN_KINDS, Analysis, Kind, Recomputation, Release, Result, Scenario, Standing
+from causalmodels.models.results import (
+    OWN_KINDS,
+    Analysis,
+    Kind,
+    Recomputation,
+    Release,
+    Result,
+    ResultOutline,
+    Scenario,
+    Standing,
+)
 from causalmodels.models.structure import CausalModel, Factor
 
 __all__ = [
@@ -17,6 +27,7 @@ __all__ = [
     "Recomputation",
     "Release",
     "Result",
+    "ResultOutline",
     "Review",
     "Scenario",
     "Standing",

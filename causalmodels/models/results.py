@@ -45,6 +45,13 @@ class Result(_Computed):
         ordering = ["-pk"]
 
 
+class ResultOutline(models.Model):
+    """`outline.outline_document` of a standing result's inputs. Without this row, pages work it out from those."""
+
+    result = models.OneToOneField(Result, models.CASCADE, primary_key=True, related_name="+")
+    document = models.JSONField()
+
+
 class Analysis(_Computed):
     """Uncertainty and sensitivity, for every result of the model with the same digest."""
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from causalmodels.engine.reports import LinkStrength
 from causalmodels.models import CausalModel, Entry, Factor, Link
-from causalmodels.selectors.links import Dossier, Overlap, dossiers, live_links
+from causalmodels.selectors.links import Dossier, Overlap, dossiers
 from causalmodels.selectors.specs import entry_record
 from causalmodels.spec import Evidence
 from causalmodels.validation import name_key
@@ -39,8 +39,9 @@ def preview_entry(
     model: CausalModel, cause: Factor, effect: Factor, values: Mapping[str, Any], entry: Entry | None = None
 ) -> Preview:
     """`values` are those of the entry form's fields that are valid so far; `entry` is the one being changed."""
-    link = live_links().filter(cause=cause.pk or _NEW, effect=effect.pk or _NEW).first()
-    link = link or Link(pk=_NEW, project_id=model.project_id, model=model, cause=cause, effect=effect)
+    link = model.link_set.filter(removed=False, cause=cause.pk or _NEW, effect=effect.pk or _NEW).first()
+    link = link or Link(pk=_NEW, project_id=model.project_id, model=model)
+    link.cause, link.effect = cause, effect
     before = dossiers([link], all_approvals=False)[0]
     stored = values.get("reference")
     reference = stored.canonical if stored else Reference(pk=_NEW, **(values.get("new_reference") or {}))

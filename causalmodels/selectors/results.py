@@ -1,20 +1,19 @@
 """Reading results: whether they are current, and their numbers tied to the rows behind them."""
 
-import json
 from collections.abc import Hashable
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from django.db import connection
 from django.db.models import Q, QuerySet
 
-from causalmodels.exchange.modelfile import evidence_from_document, from_document
-from causalmodels.models import Analysis, CausalModel, Kind, Result, Standing
+from causalmodels.exchange.modelfile import from_document
+from causalmodels.models import Analysis, CausalModel, Kind, Result, ResultOutline, Standing
+from causalmodels.outline import Outline, outline_document
 from causalmodels.selectors.links import ENOUGH_REFERENCES
 from causalmodels.selectors.site import site_failure
-from causalmodels.spec import LinkSpec, ModelSpec
+from causalmodels.spec import ModelSpec
 from dtbase.core import jobs
 from dtbase.core.memo import Memo
 from dtbase.core.models import Job
@@ -24,7 +23,7 @@ Json = dict[str, Any]
 
 _REPLACED = "A newer preview has just replaced this one. Try again."
 _numbers: Memo["Numbers"] = Memo(8)
-_outlines: Memo["_Outline"] = Memo(4)
+_outlines: Memo[Outline] = Memo(4)
 _analyses: Memo[Analysis | None] = Memo(8)
 
 
@@ -45,32 +44,6 @@ def analysis_for(result: Result) -> Analysis | None:
 def _analyses_for(result: Result) -> QuerySet[Analysis]:
     fitting = Q(software=result.software) | Q(created_at__gte=result.created_at)
     return Analysis.objects.filter(fitting, model=result.model_id, digest=result.digest).order_by("pk")
-
-
-@dataclass(frozen=True)
-class _Outline:
-    """A result's inputs, with each link's evidence left as JSON text until it is needed: it is nearly all there is."""
-
-    spec: ModelSpec  # without links and references
-    links: dict[str, list[tuple[str, str]]]  # by effect: cause and evidence
-
-
-def _outline(result: Result) -> _Outline:
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT (inputs - '{links,references}'::text[])::text, NULL, NULL, 0 FROM causalmodels_result WHERE id = %s"
-            " UNION ALL SELECT (link - '{cause,effect}'::text[])::text, link->>'cause', link->>'effect', place"
-            " FROM causalmodels_result, jsonb_array_elements(inputs->'links') WITH ORDINALITY AS each(link, place)"
-            " WHERE id = %s",
-            [result.pk, result.pk],
-        )
-        rows = sorted(cursor.fetchall(), key=lambda row: row[3])
-    if not rows:
-        raise InputError(_REPLACED)
-    links: dict[str, list[tuple[str, str]]] = {}
-    for evidence, cause, effect, _ in rows[1:]:
-        links.setdefault(effect, []).append((cause, evidence))
-    return _Outline(from_document({**json.loads(rows[0][0]), "links": [], "references": []}), links)
 
 
 class Numbers:
@@ -94,11 +67,18 @@ class Numbers:
         """Also tells whether the analysis has come."""
         return self.identity, self.analysis and self.analysis.pk
 
+    @property
+    def outline(self) -> Outline:
+        def read() -> Outline:
+            stored = ResultOutline.objects.filter(result=self.result.pk).values_list("document", flat=True).first()
+            return Outline(stored or outline_document(self.spec))
+
+        return _outlines.get(self.identity, read)
+
     def spec_around(self, name: str) -> ModelSpec:
-        """Enough of `spec` for one factor's table: all factors, and the links into that one."""
-        outline = _outlines.get(self.identity, lambda: _outline(self.result))
-        links = (LinkSpec(c, name, evidence_from_document(json.loads(text))) for c, text in outline.links.get(name, ()))
-        return replace(outline.spec, links=tuple(links))
+        """All factors, and the links into that one with their evidence. For its table, `outline` is much faster."""
+        spec = self.spec
+        return replace(spec, links=tuple(link for link in spec.links if link.effect == name), references={})
 
     def name_of(self, factor_id: int) -> str | None:
         return next((name for name, pk in self.ids.items() if pk == factor_id), None)
@@ -112,8 +92,8 @@ class Numbers:
         """Name, id and states in the model's own order, which stored JSON does not keep."""
         stored = self.result.data["marginals"]
         return [
-            (factor.name, self.ids[factor.name], [(state, stored[factor.name][state]) for state in factor.states])
-            for factor in self.spec_around("").factors
+            (name, self.ids[name], [(state, stored[name][state]) for state in states])
+            for name, states in self.outline.states.items()
         ]
 
     @cached_property

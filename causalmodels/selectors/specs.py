@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from django.db.models import prefetch_related_objects
+
 from causalmodels.exchange.modelfile import chances_from_json, evidence_from_document
 from causalmodels.models import CausalModel, Entry, Factor, Link, Review, Status
 from causalmodels.spec import Evidence, FactorSpec, LinkSpec, ModelSpec, Table
@@ -53,7 +55,8 @@ def load_evidence(
     approved = {link: evidence_from_document(value) for link, value in approvals.values_list("link_id", "evidence")}
     cited = {entry.reference_id for group in entries.values() for entry in group}
     cited |= {int(record.reference) for evidence in approved.values() for record in evidence.entries}
-    references = Reference.objects.filter(pk__in=cited | set(also)).select_related("merged_into")
+    references = list(Reference.objects.filter(pk__in=cited | set(also)))
+    prefetch_related_objects([reference for reference in references if reference.merged_into_id], "merged_into")
     kept = {str(reference.pk): reference.canonical for reference in references}
     loaded = [
         LinkEvidence(

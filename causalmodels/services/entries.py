@@ -31,7 +31,7 @@ def add_entry(link: Link, fields: Any, *, actor: User, author: User, by: list[in
     check_statement(entry)
     writes.create(entry, actor=actor, reason=reason)
     evidence_changed(link, actor=actor, by=by)
-    inputs_changed(link.model)
+    inputs_changed(link.model, only_links=True)
     return entry
 
 
@@ -53,7 +53,7 @@ def update_entry(entry: Entry, *, actor: User, version: int, reason: str = "", *
     if new.removed or _subject(new) != _subject(old):
         overlaps = without_entries(overlaps, {str(new.pk)})
     evidence_changed(new.link, actor=actor, overlaps=overlaps)
-    inputs_changed(model)
+    inputs_changed(model, only_links=True)
     return new
 
 

@@ -28,12 +28,12 @@ def open_models(model_ids: Iterable[int], actor: User, role: Role) -> list[Causa
     return [open_model(model_id, actor, role) for model_id in sorted(set(model_ids))]
 
 
-def inputs_changed(model: CausalModel) -> None:
+def inputs_changed(model: CausalModel, *, only_links: bool = False) -> None:
     """From this commit on, the model's results are behind, until the job queued here has run."""
     CausalModel.objects.filter(pk=model.pk).update(revision=F("revision") + 1)
     jobs.enqueue("quantify", model.pk, project_id=model.project_id, topic=model.pk)
     pulse.beat(model.project_id, model.pk)
-    signals.model_changed.send(CausalModel, model=model)
+    signals.model_changed.send(CausalModel, model=model, only_links=only_links)
 
 
 @transaction.atomic

@@ -19,7 +19,7 @@ def create_link(*, actor: User, cause: Factor, effect: Factor) -> Link:
     link = Link(project=model.project, model=model, cause=cause, effect=effect, contributors=[actor.pk])
     _check_place(link, model)
     writes.create(link, actor=actor)
-    inputs_changed(model)
+    inputs_changed(model, only_links=True)
     return link
 
 
@@ -50,7 +50,7 @@ def update_link(link: Link, *, actor: User, version: int, removed: bool, reason:
         link = writes.update(link, draft | {"contributors": contributors}, actor=actor, version=version, reason=reason)
     elif link.retiring:
         link = evidence_changed(link, actor=actor, action="chose to keep", reason=reason, quiet=False, retiring=False)
-    inputs_changed(model)
+    inputs_changed(model, only_links=True)
     return link
 
 

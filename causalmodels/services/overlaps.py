@@ -55,5 +55,5 @@ def decide_overlaps(*, actor: User, groups: Sequence[Group], decision: str, reas
         action = "decided an overlap on"
         decided.append(evidence_changed(link, actor=actor, by=by, action=action, quiet=False, overlaps=overlaps))
     for model in models:
-        inputs_changed(model)
+        inputs_changed(model, only_links=True)
     return decided

@@ -9,6 +9,7 @@ from causalmodels.models import CausalModel, DoubleRating, Entry, Link
 from causalmodels.selectors.links import dossier
 from causalmodels.services import double_ratings, entries, factors, links, overlaps
 from causalmodels.services.inputs import open_model
+from causalmodels.validation import name_key
 from dtbase.core.models import User
 from evidence.models import Reference
 from evidence.services.references import create_reference
@@ -39,14 +40,19 @@ def record_evidence(
     if entry:
         entry = entries.update_entry(entry, actor=actor, **fields)
     else:
-        ends = (factors.factor_named(name, actor=actor, model=model) for name in (cause, effect))
-        link = links.link_between(*ends, actor=actor)
+        link = _link_named(cause, effect, actor, model)
         if rate_twice:
             return double_ratings.start_double_rating(actor=actor, link=link, **fields)
         entry = entries.create_entry(actor=actor, link=link, **fields)
     if overlap and overlap_with:
         _decide(entry, actor, overlap, overlap_reason, set(overlap_with.split(",")))
     return entry
+
+
+def _link_named(cause: str, effect: str, actor: User, model: CausalModel) -> Link:
+    drawn = model.link_set.filter(removed=False, cause__name_key=name_key(cause), effect__name_key=name_key(effect))
+    ends = (factors.factor_named(name, actor=actor, model=model) for name in (cause, effect))
+    return drawn.first() or links.link_between(*ends, actor=actor)
 
 
 def _decide(entry: Entry, actor: User, decision: str, reason: str, seen: set[str]) -> None:

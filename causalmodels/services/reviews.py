@@ -29,7 +29,7 @@ class _LinkReview(Workflow):
 
     def decided(self, subjects: Sequence[Link]) -> None:
         for model in CausalModel.objects.filter(pk__in={link.model_id for link in subjects}).order_by("pk"):
-            inputs_changed(model)
+            inputs_changed(model, only_links=True)
 
 
 def submit_links(*, actor: User, links: Seen, comment: str = "") -> list[Link]:

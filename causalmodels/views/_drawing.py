@@ -1,20 +1,34 @@
-"""The workspace's diagram as SVG. A template would take 0.1 s over 200 factors, so it is made here, and kept."""
+"""The workspace's diagram as SVG. A template would take 0.1 s over 200 factors, so it is made here, and kept.
 
-from collections.abc import Mapping, Sequence
+It has three layers, by how often they change: the structure, a result's numbers, and the links' statuses.
+"""
+
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
+from typing import NamedTuple
 
+from django.db import connection
 from django.utils.safestring import SafeString, mark_safe
 
-from causalmodels.diagram import Arrow, Box, Diagram, draw
+from causalmodels.diagram import Arrow, Box, bar_width, draw
 from causalmodels.models import CausalModel, Status
 from causalmodels.selectors.results import Numbers
 from dtbase.core.memo import Memo
 from dtbase.core.numbers import format_number
 
 _Chances = Mapping[int, Mapping[str, float]]
-_Factor = tuple[int, str, str, str]  # id, name, display name and worst state
-_Link = tuple[int, int, int]  # id, cause and effect
+
+# As text, which names a structure and is parsed only when it is new. One statement sees one state of the model.
+_STRUCTURE = """
+    SELECT (SELECT json_agg(json_build_array(id, name, label, states[cardinality(states)]) ORDER BY id)::text
+            FROM causalmodels_factor WHERE model_id = %(model)s AND NOT removed),
+           array_agg(id ORDER BY id)::text, array_agg(cause_id ORDER BY id)::text,
+           array_agg(effect_id ORDER BY id)::text,
+           json_object_agg(id, status) FILTER (WHERE status <> 'approved')
+    FROM causalmodels_link WHERE model_id = %(model)s AND NOT removed
+"""
 
 
 @dataclass(frozen=True)
@@ -25,17 +39,31 @@ class Drawing:
     elements: SafeString
 
 
-@dataclass(frozen=True)
+class _ArrowMarkup(NamedTuple):
+    parts: tuple[str, ...]  # the status goes between them
+    approved: str
+    caption: str  # the opening tag
+
+
+class _BoxMarkup(NamedTuple):
+    worst: str
+    body: str
+
+
+@dataclass(frozen=True, eq=False)
 class _Sheet:
-    """All of a drawing but the links' statuses, which change far more often. Those go between the parts of an arrow."""
+    """Every text in it is escaped, except each box's worst state."""
 
     width: int
     height: int
-    arrows: list[tuple[str, ...]]
-    boxes: str
+    box_width: int
+    box_height: int
+    arrows: dict[int, _ArrowMarkup]
+    boxes: dict[int, _BoxMarkup]
 
 
 _sheets: Memo[_Sheet] = Memo(8)
+_filled: Memo[tuple[list[str], str]] = Memo(8)
 
 
 def model_diagram(
@@ -48,84 +76,85 @@ def model_diagram(
 ) -> Drawing:
     """Each factor shows the probability of its worst state, and where it has moved to if `changed` is given.
 
-    A click on a factor keeps `query`. Links are read first: a factor that is added in between then lacks a link,
-    rather than a link its factor.
+    A click on a factor keeps `query`.
     """
-    rows = list(model.link_set.filter(removed=False).values_list("pk", "cause", "effect", "status"))
-    stored = model.factor_set.filter(removed=False).values_list("pk", "name", "label", "states")
-    factors = tuple([(pk, name, label, states[-1]) for pk, name, label, states in stored])
-    ids = {factor[0] for factor in factors}
-    rows = [row for row in rows if row[1] in ids and row[2] in ids]
-    links = tuple([row[:3] for row in rows])
+    with connection.cursor() as cursor:
+        cursor.execute(_STRUCTURE, {"model": model.pk})
+        *structure, statuses = cursor.fetchone()
     targets = f"{model.get_absolute_url()}?view={kind}&link=", f"?{query or f'view={kind}'}&factor="
+    sheet = _sheets.get((*structure, *targets), lambda: _sheet(structure, *targets))
 
-    def make() -> _Sheet:
-        return _sheet(draw(_boxes(factors, numbers, marks, changed or {}), _arrows(factors, links, numbers)), *targets)
+    def fill() -> tuple[list[str], str]:
+        return _arrow_ends(sheet, numbers), _boxes(sheet, numbers, marks, changed or {})
 
-    key = factors, links, numbers and numbers.identity, tuple(marks.items()), targets
-    sheet = make() if changed else _sheets.get(key, make)
-    words = {status: escape(status) for status in Status.values}
-    arrows = [words[row[3]].join(parts) for row, parts in zip(rows, sheet.arrows, strict=True)]
-    return Drawing(sheet.width, sheet.height, len(factors), mark_safe("\n".join([*arrows, sheet.boxes])))
+    ends, boxes = fill() if changed else _filled.get((sheet, numbers and numbers.identity, *marks.items()), fill)
+    words = {int(pk): escape(status) for pk, status in (statuses or {}).items()}
+    elements = []
+    for (pk, arrow), end in zip(sheet.arrows.items(), ends, strict=True):
+        elements += words[pk].join(arrow.parts) if pk in words else arrow.approved, end
+    return Drawing(sheet.width, sheet.height, len(sheet.boxes), mark_safe("".join([*elements, boxes])))
 
 
-def _boxes(
-    factors: Sequence[_Factor], numbers: Numbers | None, marks: Mapping[int, str], changed: _Chances
-) -> list[Box]:
+def _arrow_ends(sheet: _Sheet, numbers: Numbers | None) -> list[str]:
+    links = numbers.links if numbers else {}
+    strengths = ((arrow, links.get(pk, {}).get("strength")) for pk, arrow in sheet.arrows.items())
+    return [
+        "</a>\n" if strength is None else f"{arrow.caption}{format_number(strength)}</text></a>\n"
+        for arrow, strength in strengths
+    ]
+
+
+def _boxes(sheet: _Sheet, numbers: Numbers | None, marks: Mapping[int, str], changed: _Chances) -> str:
     marginals = numbers.marginals if numbers else {}
     boxes = []
-    for pk, name, label, worst in factors:
-        share = marginals.get(pk, {}).get(worst)
-        caption = "" if share is None else f"{worst[:10]}: {format_number(share)}"
-        moved = changed.get(pk, {}).get(worst)
-        if share is not None and moved is not None and format_number(moved) != format_number(share):
-            caption, share = f"{format_number(share)} {'↑' if moved > share else '↓'} {format_number(moved)}", moved
-        boxes.append(Box(pk, label or name, caption, share, marks.get(pk, "")))
-    return boxes
+    for pk, (worst, body) in sheet.boxes.items():
+        mark = escape(marks.get(pk, ""))
+        boxes.append(f'<a class="factor {mark}" {body}')
+        if (share := marginals.get(pk, {}).get(worst)) is not None:
+            before = format_number(share)
+            caption, moved = f"{worst[:10]}: {before}", changed.get(pk, {}).get(worst)
+            if moved is not None and format_number(moved) != before:
+                caption, share = f"{before} {'↑' if moved > share else '↓'} {format_number(moved)}", moved
+            boxes.append(
+                f'<rect class="share" x="8" y="{sheet.box_height - 6}" width="{bar_width(share)}" height="3"/>'
+                f'<text class="caption" x="8" y="{sheet.box_height - 10}">{escape(caption)}</text>'
+            )
+        if mark:
+            boxes.append(f'<text class="mark" x="{sheet.box_width}" y="-5">{mark}</text>')
+        boxes.append("</a>")
+    return "\n".join(boxes)
 
 
-def _arrows(factors: Sequence[_Factor], links: Sequence[_Link], numbers: Numbers | None) -> list[Arrow]:
-    strengths = numbers.links if numbers else {}
-    names = {pk: name for pk, name, _, _ in factors}
-    arrows = []
-    for pk, cause, effect in links:
-        strength = strengths.get(pk, {}).get("strength")
-        caption = "" if strength is None else format_number(strength)
-        arrows.append(Arrow(pk, cause, effect, "", caption, f"{names[cause]} → {names[effect]}"))
-    return arrows
-
-
-def _sheet(diagram: Diagram, to_link: str, to_factor: str) -> _Sheet:
-    """Every text is escaped here."""
+def _sheet(structure: list[str | None], to_link: str, to_factor: str) -> _Sheet:
+    factors = {pk: rest for pk, *rest in json.loads(structure[0] or "[]")}
+    columns = (map(int, text.strip("{}").split(",")) if text else () for text in structure[1:])
+    diagram = draw(
+        [Box(pk, label or name) for pk, (name, label, _) in factors.items()],
+        [
+            Arrow(pk, cause, effect, "", "", f"{factors[cause][0]} → {factors[effect][0]}")
+            for pk, cause, effect in zip(*columns, strict=True)
+        ],
+    )
     to_link, to_factor = escape(to_link), escape(to_factor)
-    arrows: list[tuple[str, ...]] = []
+    arrows, boxes = {}, {}
     for line in diagram.arrows:
         arrow, description = line.arrow, escape(line.arrow.description)
-        caption = arrow.caption and f'<text x="{line.x}" y="{line.y}">{escape(arrow.caption)}</text>'
-        arrows.append(
-            (
-                '<a class="link ',
-                f'" id="link-{arrow.id}" data-ends="factor-{arrow.cause} factor-{arrow.effect}"'
-                f' href="{to_link}{arrow.id}" data-select aria-label="{description}, ',
-                f'"><title>{description}, ',
-                f'</title><path class="reach" d="{line.path}"/>'
-                f'<path class="line" d="{line.path}" marker-end="url(#head)"/>{caption}</a>',
-            )
+        parts = (
+            '<a class="link ',
+            f'" id="link-{arrow.id}" data-ends="factor-{arrow.cause} factor-{arrow.effect}"'
+            f' href="{to_link}{arrow.id}" data-select aria-label="{description}, ',
+            f'"><title>{description}, ',
+            f'</title><path class="reach" d="{line.path}"/>'
+            f'<path class="line" d="{line.path}" marker-end="url(#head)"/>',
         )
-    width, height = diagram.box_width, diagram.box_height
-    boxes = []
+        arrows[arrow.id] = _ArrowMarkup(parts, Status.APPROVED.join(parts), f'<text x="{line.x}" y="{line.y}">')
     for placed in diagram.boxes:
-        box = placed.box
-        boxes.append(
-            f'<a class="factor {escape(box.mark)}" id="factor-{box.id}" href="{to_factor}{box.id}" data-select'
-            f' transform="translate({placed.x} {placed.y})"><title>{escape(box.name)}</title>'
-            f'<rect class="box" width="{width}" height="{height}" rx="6"/>'
+        pk = placed.box.id
+        opening = (
+            f'id="factor-{pk}" href="{to_factor}{pk}" data-select'
+            f' transform="translate({placed.x} {placed.y})"><title>{escape(placed.box.name)}</title>'
+            f'<rect class="box" width="{diagram.box_width}" height="{diagram.box_height}" rx="6"/>'
         )
-        boxes += [f'<text class="name" x="8" y="{y}">{escape(text)}</text>' for y, text in placed.lines]
-        if placed.bar:
-            boxes.append(f'<rect class="share" x="8" y="{height - 6}" width="{placed.bar}" height="3"/>')
-            boxes.append(f'<text class="caption" x="8" y="{height - 10}">{escape(box.caption)}</text>')
-        if box.mark:
-            boxes.append(f'<text class="mark" x="{width}" y="-5">{escape(box.mark)}</text>')
-        boxes.append("</a>")
-    return _Sheet(diagram.width, diagram.height, arrows, "\n".join(boxes))
+        names = (f'<text class="name" x="8" y="{y}">{escape(text)}</text>' for y, text in placed.lines)
+        boxes[pk] = _BoxMarkup(factors[pk][2], "\n".join([opening, *names]))
+    return _Sheet(diagram.width, diagram.height, diagram.box_width, diagram.box_height, arrows, boxes)

@@ -27,12 +27,19 @@ _CHOICES = 12
 
 def new_entry(request: Request, pk: int) -> HttpResponse:
     model = find_model(request, pk, Role.ANALYST)
-    initial: dict[str, Any] = {}
-    if link := model.link_set.filter(pk=whole_number(request, "link")).first():
-        initial |= {"cause": link.cause.name, "effect": link.effect.name}
-    if reference := library(model.project_id).filter(pk=whole_number(request, "reference")).first():
-        initial |= {"reference": reference.pk, "reference_text": str(reference)}
+    initial = {} if request.method == "POST" else _given(request, model)
     return _entry_page(request, model, EntryForm(*posted(request), model=model, initial=initial))
+
+
+def _given(request: Request, model: CausalModel) -> dict[str, Any]:
+    """The link or the reference that the person came from."""
+    initial: dict[str, Any] = {}
+    if pk := whole_number(request, "link"):
+        for cause, effect in model.link_set.filter(pk=pk).values_list("cause__name", "effect__name"):
+            initial |= {"cause": cause, "effect": effect}
+    if (pk := whole_number(request, "reference")) and (reference := library(model.project_id).filter(pk=pk).first()):
+        initial |= {"reference": reference.pk, "reference_text": str(reference)}
+    return initial
 
 
 def edit_entry(request: Request, pk: int) -> HttpResponse:

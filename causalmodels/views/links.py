@@ -12,7 +12,6 @@ from causalmodels.forms.review import CommentForm, NewCommentForm, OverlapForm, 
 from causalmodels.forms.structure import LinkForm
 from causalmodels.models import Comment, Link, Status
 from causalmodels.selectors.links import dossiers, live_links, whole_links
-from causalmodels.selectors.waiting import open_double_ratings
 from causalmodels.services import comments, links, overlaps, reviews
 from causalmodels.views.common import find_model, model_frame
 from dtbase.core import access, workflow
@@ -49,14 +48,17 @@ class LinkActions:
 
 def link_context(request: Request, link: Link) -> dict[str, Any]:
     """All that the link's panel and page show. `link` is read before its evidence, so its version is never newer."""
+    opened = dossiers([link], all_approvals=False)[0]
+    unsettled = link.doublerating_set.filter(removed=False, entry=None).prefetch_related("reference", "opinions")
+    about = {"entry": whole_number(request, "entry")}
     return {
         "link": link,
-        "dossier": dossiers([link], all_approvals=False)[0],
+        "dossier": opened,
         "reviews": link.reviews.select_related("reviewer").defer("evidence").order_by("-pk"),
-        "comments": link.comment_set.filter(removed=False).select_related("author", "entry__reference"),
-        "double_ratings": open_double_ratings().filter(link=link).prefetch_related("opinions"),
-        "own": workflow.is_own(link, request.user, link.project),
-        "comment_form": NewCommentForm(link=link, initial={"entry": whole_number(request, "entry")}),
+        "comments": link.comment_set.filter(removed=False).prefetch_related("author", "entry__reference"),
+        "double_ratings": [] if link.removed or link.model.removed else unsettled,
+        "own": workflow.is_own(link, request.user, link.model.project),
+        "comment_form": NewCommentForm(link=link, rows=opened.rows, initial=about),
         **LinkActions(request, Link.objects.none()).context,
     }
 

@@ -12,8 +12,8 @@ from causalmodels.selectors.results import Numbers, job_error
 
 TABLE_ROWS = 64
 SITE_ROWS = 8
-RANKED_ROWS = 200
-LISTED_ROWS = 500
+RANKED_ROWS = 50
+LISTED_ROWS = 100
 MEASURE_NAMES = {
     "fussell_vesely": "Fussell-Vesely",
     "fussell_vesely_if_fixed": "Fussell-Vesely if fixed",
@@ -99,7 +99,7 @@ def factor_numbers(numbers: Numbers, factor: Factor, offset: int = 0) -> dict[st
     name = numbers.name_of(factor.pk)
     if name is None:
         return {}
-    table = factor_table(numbers.spec_around(name), name, offset, TABLE_ROWS)
+    table = factor_table(numbers.outline.around(name), name, offset, TABLE_ROWS)
     links = {link["cause"]: pk for pk, link in numbers.links.items() if link["effect"] == name}
     own = _measured(numbers, [row for row in numbers.importance if row["id"] == factor.pk], MEASURES[0])
     importance = own[0]["cells"] if own else []
@@ -121,6 +121,6 @@ def factor_numbers(numbers: Numbers, factor: Factor, offset: int = 0) -> dict[st
 
 def _site_rows(numbers: Numbers, name: str) -> dict[str, Any]:
     """The rows with the most records."""
-    spec = numbers.spec_around(name)
+    spec = numbers.outline.around(name)
     rows = sorted((row for row in updated_rows(spec, name) if row.entries), key=lambda row: -row.entries)
     return {"site_rows": rows[:SITE_ROWS], "more_site_rows": max(len(rows) - SITE_ROWS, 0)}

@@ -3,13 +3,17 @@
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
+from django.db import connection
 from django.db.models import Model, QuerySet
+from django.db.models.expressions import RawSQL
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from dtbase.core.models import Membership, Project, Role, User
+from dtbase.core.models import Project, Role, User
 
 M = TypeVar("M", bound=Model)
+# Every request asks this several times. Through the ORM, that was a tenth of the web server's work.
+_MEMBERSHIPS = "FROM core_membership WHERE user_id = %s AND NOT removed"
 
 
 def visible(source: type[M] | QuerySet[M], user: Any) -> QuerySet[M]:
@@ -17,7 +21,7 @@ def visible(source: type[M] | QuerySet[M], user: Any) -> QuerySet[M]:
     rows = source if isinstance(source, QuerySet) else source._default_manager.all()
     if not user.is_authenticated:
         return rows.none()
-    projects = Membership.objects.filter(user=user, removed=False).values("project_id")
+    projects = RawSQL(f"SELECT project_id {_MEMBERSHIPS}", [user.pk])
     return rows.filter(**{"pk__in" if rows.model is Project else "project_id__in": projects})
 
 
@@ -30,8 +34,10 @@ def find(source: type[M] | QuerySet[M], user: Any, pk: int, role: Role = Role.VI
 
 
 def role_in(user: User, project_id: int) -> Role | None:
-    roles = Membership.objects.filter(user=user, project_id=project_id, removed=False).values_list("role", flat=True)
-    return next(map(Role, roles), None)
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT role {_MEMBERSHIPS} AND project_id = %s", [user.pk, project_id])
+        row = cursor.fetchone()
+    return Role(row[0]) if row else None
 
 
 def require(user: User, project_id: int, role: Role) -> None:

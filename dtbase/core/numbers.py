@@ -1,8 +1,10 @@
 """How numbers are written for people. Imports no Django."""
 
 import math
+from functools import lru_cache
 
 
+@lru_cache(maxsize=1 << 15)  # most numbers of a result are those of the one before
 def format_number(value: float | None, digits: int = 3) -> str:
     """`digits` significant digits, very small and very large values as 2.9E-3, and None as "undefined".
 

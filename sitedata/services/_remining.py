@@ -16,8 +16,10 @@ FEW_TO_MINE = 25_000
 _FEW_TO_LIST = 250_000
 
 
-def follow_model(*, model: CausalModel, **_: Any) -> None:
+def follow_model(*, model: CausalModel, only_links: bool = False, **_: Any) -> None:
     """After any edit of a model, which is locked. Only a change to what it looks for is acted on."""
+    if only_links:
+        return
     rules = sorted((pk, rule.digest) for pk, rule in keyword_rules(model=model).items())
     digest = hashlib.sha256(repr(rules).encode()).hexdigest() if rules else ""
     if digest == (Search.objects.filter(model=model).values_list("digest", flat=True).first() or ""):

@@ -5,12 +5,15 @@ import re
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from causalmodels.services.entries import update_entry
 from causalmodels.services.importing import import_model
+from causalmodels.services.links import create_link
 from causalmodels.spec import Evidence, FactorSpec, LinkSpec, ModelSpec
 from causalmodels.views import presenting
 from dtbase.core import projects
 from evidence.ratings import parse_rating
 from evidence.records import EntryRecord, ReferenceRecord
+from tests.building import approve, change
 
 
 def chain(links, entries):
@@ -70,3 +73,16 @@ def test_a_kept_diagram_follows_names_and_statuses_before_any_new_result(cast, p
     page = client.get(address).text
     assert 'aria-label="&quot;A&quot; &lt;b&gt; → Factor 1, returned"' in page
     assert "<b>" not in page
+
+
+def test_a_kept_diagram_follows_each_new_result_and_link(cast, built, pages, work):
+    def captions():
+        page = pages(cast.viewer).get(built.model.get_absolute_url()).text
+        return re.findall(r'<text (?:x="\d+" y="\d+"|class="caption"[^>]*)>([^<]*)', page), page.count('class="link ')
+
+    assert captions() == (["0.8", "0.6", "poor: 0.3", "poor: 0.5", "poor: 0.246"], 2 + 4)  # four are the legend's
+    change(update_entry, built.entry, cast.analyst, strength=0.5)
+    approve(cast, built.link)
+    create_link(actor=cast.analyst, cause=built.staffing, effect=built.checklist)
+    work("quantify")
+    assert captions() == (["0.5", "0.6", "poor: 0.3", "poor: 0.5", "poor: 0.364"], 3 + 4)  # 0.8 · 0.65 · 0.7

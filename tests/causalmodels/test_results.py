@@ -1,6 +1,7 @@
 """Results: when they are current, what they carry, and what is shown when there is none."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
@@ -129,6 +130,37 @@ def test_the_analysis_follows_and_matches_a_uniform_leak(cast, built, work, api,
     page = pages(cast.viewer).get(f"/models/{built.model.pk}/uncertainty/").text
     assert "Leak of" in page
     assert "sole source of 1 link" in page
+
+
+def analysed(model, kind="official"):
+    return outlook(model, kind).numbers.analysis is not None
+
+
+def test_no_analysis_starts_while_an_edit_waits_unless_the_result_has_lasted(cast, built, work, monkeypatch):
+    change(update_entry, built.entry, cast.analyst, strength=0.1)
+    work("analyse")
+    assert not analysed(built.model)
+    work("quantify")
+    change(update_entry, built.entry, cast.analyst, strength=0.2)
+    monkeypatch.setattr(computing, "_LASTING", timedelta(0))
+    work("analyse")
+    assert analysed(built.model)
+    work()
+    assert analysed(built.model, "preview")
+
+
+def test_the_analysis_of_a_replaced_result_is_given_up_for_that_of_the_next(cast, built, work, monkeypatch):
+    analyse = computing.analyse
+
+    def overtaken(*arguments, **options):
+        monkeypatch.setattr(computing, "analyse", analyse)
+        change(update_factor, built.target, cast.analyst, leak=0.6)
+        work("quantify")
+        return analyse(*arguments, **options)
+
+    monkeypatch.setattr(computing, "analyse", overtaken)
+    work()
+    assert set(Analysis.objects.values_list("digest")) == set(built.model.standings.values_list("result__digest"))
 
 
 def test_what_if_tells_observing_from_fixing(cast, built, api):

@@ -4,6 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from django.db import transaction
 from django.test import Client
 
 from dtbase.core import pacing, pulse
@@ -72,3 +73,18 @@ def test_a_memo_forgets_failures_and_what_was_not_used_longest():
     with pytest.raises(ZeroDivisionError):
         memo.get("a", lambda: 1 / 0)
     assert [memo.get(key, lambda n=n: n) for n, key in enumerate("abacab")] == [0, 1, 0, 3, 0, 5]
+
+
+def test_a_transaction_is_counted_once_and_one_that_is_undone_hides_no_later_one(
+    cast, django_capture_on_commit_callbacks
+):
+    project = cast.project.pk
+    before = pulse.stamp(project)
+    for beats in (3, 1):
+        with django_capture_on_commit_callbacks(execute=True):
+            with transaction.atomic():
+                pulse.beat(project)
+                transaction.set_rollback(True)
+            for _ in range(beats):
+                pulse.beat(project)
+    assert pulse.stamp(project) == before + 2
