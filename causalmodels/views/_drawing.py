@@ -89,7 +89,7 @@ def model_diagram(
 
     ends, boxes = fill() if changed else _filled.get((sheet, numbers and numbers.identity, *marks.items()), fill)
     words = {int(pk): escape(status) for pk, status in (statuses or {}).items()}
-    elements = []
+    elements: list[str] = []
     for (pk, arrow), end in zip(sheet.arrows.items(), ends, strict=True):
         elements += words[pk].join(arrow.parts) if pk in words else arrow.approved, end
     return Drawing(sheet.width, sheet.height, len(sheet.boxes), mark_safe("".join([*elements, boxes])))
