@@ -39,7 +39,7 @@ def preload() -> None:
     """Import pgmpy, which takes seconds, before the first result waits for it."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)
-        import_module("pgmpy.inference")
+        import_module("causalmodels.engine._pgmpy")
 
 
 def cross_check(spec: ModelSpec, result: Quantification) -> CrossCheck:
@@ -81,21 +81,13 @@ class _Peer:
 
     def query(self, variables: list[int], fixed: int | None = None) -> Array:
         """The joint distribution of `variables`, with the factor `fixed` cut from its causes and set to its best."""
-        from pgmpy.inference import VariableElimination
-        from pgmpy.models import DiscreteBayesianNetwork
+        from causalmodels.engine._pgmpy import joint_distribution
 
         causes = [[] if factor == fixed else own for factor, own in enumerate(self.causes)]
         kept = sorted(reachable(variables, causes))
         self.spent += 1000 + 200 * len(kept) + len(kept) ** 2 // 5
         order = self._order(kept, causes, variables)
-        model = DiscreteBayesianNetwork()
-        # These edges have no cycle, and `add_edge` would search for one each time.
-        import_module("networkx").DiGraph.add_edges_from(model, [(cause, to) for to in kept for cause in causes[to]])
-        model.add_nodes_from(kept)
-        for factor in kept:
-            model.cpds.append(self._cpd(factor, factor == fixed))
-        joint = VariableElimination(model).query(variables, elimination_order=order, show_progress=False)
-        return joint.values.transpose([joint.variables.index(variable) for variable in variables])
+        return joint_distribution([self._cpd(factor, factor == fixed) for factor in kept], variables, order)
 
     def _cpd(self, factor: int, fixed: bool) -> Any:
         """pgmpy's table for the factor, built once for all queries."""
