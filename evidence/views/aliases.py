@@ -23,4 +23,5 @@ def alias_list(request: Request, pk: int) -> HttpResponse:
 
 def remove(request: Request, pk: int) -> HttpResponse:
     alias = access.find(Alias, request.user, pk, Role.ANALYST)
-    return removal_page(request, alias, aliases.update_alias, frame(request, alias.project), then=alias)
+    context = {**frame(request, alias.project), "base": "evidence/base.html"}
+    return removal_page(request, alias, aliases.update_alias, context, then=alias)

@@ -62,7 +62,8 @@ def distinctions(request: Request, pk: int) -> HttpResponse:
 
 def remove_distinction(request: Request, pk: int) -> HttpResponse:
     ruling = access.find(Distinction, request.user, pk, Role.ANALYST)
-    context = {**frame(request, ruling.project), "title": f"Suggest “{ruling}” again?", "button": "Withdraw the ruling"}
+    context = {**frame(request, ruling.project), "base": "evidence/base.html"}
+    context |= {"title": f"Suggest “{ruling}” again?", "button": "Withdraw the ruling"}
     return removal_page(request, ruling, duplicates.update_distinction, context, then=ruling)
 
 

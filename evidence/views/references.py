@@ -17,6 +17,7 @@ from evidence.forms import PdfForm, ReferenceForm
 from evidence.models import Reference
 from evidence.services import attachments, duplicates, references
 
+_BASE = "evidence/base.html"
 _FORM = "evidence/reference_form.html"
 
 
@@ -29,9 +30,10 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 def add(request: Request, pk: int) -> HttpResponse:
     project = access.find(Project, request.user, pk, Role.ANALYST)
-    context = {**frame(request, project), "title": "Add a reference", "cancel": reverse("references", args=[pk])}
+    context = {**frame(request, project), "base": _BASE, "cancel": reverse("references", args=[pk])}
+    context |= {"title": "Add a reference", "intro": "Only the title is needed.", "types": TYPES}
     service = partial(references.create_reference, project=project)
-    return form_page(request, ReferenceForm(*posted(request)), service, {**context, "types": TYPES}, template=_FORM)
+    return form_page(request, ReferenceForm(*posted(request)), service, context, template=_FORM)
 
 
 def edit(request: Request, pk: int) -> HttpResponse:
@@ -90,4 +92,4 @@ def remove_pdf(request: Request, pk: int) -> HttpResponse:
 
 def _open(request: Request, pk: int) -> tuple[Reference, dict[str, Any]]:
     reference = access.find(Reference, request.user, pk, Role.ANALYST)
-    return reference, {**frame(request, reference.project), "cancel": reference.get_absolute_url()}
+    return reference, {**frame(request, reference.project), "base": _BASE, "cancel": reference.get_absolute_url()}

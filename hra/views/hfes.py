@@ -22,6 +22,8 @@ from hra.selectors.hfes import Assessment, assessments, live_hfes, outcome_of, s
 from hra.services.hfes import create_hfe, update_hfe
 from hra.views.risk import hfe_ties
 
+_BASE = "hra/base.html"
+
 
 class HfeForm(ServiceForm):
     model = Hfe
@@ -67,13 +69,14 @@ def hfe_page(request: Request, pk: int) -> HttpResponse:
 
 def new_hfe(request: Request, pk: int) -> HttpResponse:
     project = access.find(Project, request.user, pk, Role.ANALYST)
-    context = {**frame(request, project), "title": "New human failure event", "cancel": reverse("hfes", args=[pk])}
+    context = {**frame(request, project), "base": _BASE}
+    context |= {"title": "New human failure event", "cancel": reverse("hfes", args=[pk])}
     return form_page(request, HfeForm(*posted(request)), partial(create_hfe, project=project), context, message="")
 
 
 def edit_hfe(request: Request, pk: int) -> HttpResponse:
     hfe = access.find(Hfe, request.user, pk, Role.ANALYST)
-    context = {**frame(request, hfe.project), "title": f"Edit “{hfe}”", "cancel": hfe.get_absolute_url()}
+    context = {**frame(request, hfe.project), "base": _BASE, "title": f"Edit “{hfe}”", "cancel": hfe.get_absolute_url()}
     context["removal"] = reverse("remove-hfe", args=[pk])
     return form_page(request, HfeForm(*posted(request), instance=hfe), partial(update_hfe, hfe), context)
 
@@ -89,6 +92,7 @@ def drop_study(request: Request, pk: int) -> HttpResponse:
         return onward(request, hfe)
     context = {
         **frame(request, hfe.project),
+        "base": _BASE,
         "title": f"Take the {LABELS[method]} study out of “{hfe}”?",
         "intro": "It stays in the history, and can be restored from there.",
         "button": "Take it out",

@@ -119,6 +119,7 @@ def download_file(request: Request, pk: int) -> HttpResponse:
 
 def remove_file(request: Request, pk: int) -> HttpResponse:
     file, context = _open(request, pk, Role.ANALYST)
+    context["base"] = "hra/sacada/base.html"
     context["intro"] = "It is no longer offered for new subtasks. Studies that name it keep using it."
     return removal_page(request, file, update_file, context, then=file.get_absolute_url())
 

@@ -24,6 +24,7 @@ from hra.selectors.risk import risk_outlook, tieable_events
 from hra.selectors.ties import Source, event_ties, factor_ties, source_of
 from hra.services import ties
 
+_BASE = "hra/risk/base.html"
 _SUGGESTED = 2000  # basic events offered as one types; any other can be typed in full
 
 
@@ -82,7 +83,7 @@ def new_event_tie(request: Request, pk: int) -> HttpResponse:
     form = EventTieForm(posted(request)[0], project_id=pk, initial={"event": request.GET.get("event", "")})
     wanted = whole_number(request, "hfe")
     form.initial["study"] = next((key for key, (hfe, _) in form.studies.items() if hfe.pk == wanted), "")
-    context |= {"events": tieable_events(pk)[:_SUGGESTED], "new": True}
+    context |= {"events": tieable_events(pk)[:_SUGGESTED], "new": True, "base": _BASE}
     return form_page(request, form, ties.create_event_tie, context, template="hra/risk/event_tie_form.html")
 
 
@@ -90,6 +91,7 @@ def edit_event_tie(request: Request, pk: int) -> HttpResponse:
     tie = access.find(EventTie, request.user, pk, Role.ANALYST)
     context = {
         **frame(request, tie.project),
+        "base": _BASE,
         "title": f"Edit the tie to {tie.event}",
         "cancel": tie.get_absolute_url(),
         "removal": reverse("remove-event-tie", args=[pk]),

@@ -60,6 +60,7 @@ def edit_source(request: Request, pk: int) -> HttpResponse:
     source = access.find(Source, request.user, pk, Role.ADMIN)
     context = {
         **records_frame(request, source.project),
+        "source": source,
         "title": f"Settings of {source}",
         "cancel": source.get_absolute_url(),
         "removal": reverse("remove-source", args=[pk]),
@@ -72,6 +73,7 @@ def remove_source(request: Request, pk: int) -> HttpResponse:
     source = access.find(Source, request.user, pk, Role.ADMIN)
     context = {
         **records_frame(request, source.project),
+        "source": source,
         "intro": "Its records stop counting in every model. They are kept, and its history can restore it.",
     }
     then = reverse("sources", args=[source.project_id])

@@ -80,6 +80,7 @@ def discard(request: Request, pk: int) -> HttpResponse:
     upload = access.find(RecordUpload, request.user, pk, Role.ADMIN)
     context = {
         **records_frame(request, upload.project),
+        "source": upload.source,
         "title": f"Discard “{upload}”?",
         "intro": "The file is deleted, and nothing in it is imported.",
         "button": "Discard",
@@ -94,6 +95,7 @@ def _ask(request: Request, pk: int, *, withdrawn: bool, button: str, intro: str)
     upload = access.find(RecordUpload, request.user, pk, Role.ADMIN)
     context = {
         **records_frame(request, upload.project),
+        "source": upload.source,
         "title": f"{button} “{upload}”?",
         "intro": intro,
         "button": button,

@@ -12,6 +12,7 @@ from dtbase.core.addresses import address
 from dtbase.core.memo import Memo
 from dtbase.core.models import Change, Tracked
 from dtbase.core.numbers import format_number
+from dtbase.core.templatetags._places import section_of, tabs_of
 
 register = template.Library()
 
@@ -73,9 +74,23 @@ def differences(change: Change) -> list[history.Difference]:
 
 @register.simple_tag(takes_context=True)
 def nav_link(context: template.Context, route: str, *args: Any, label: str) -> str:
-    """A link that is marked as current on its own page."""
-    url = address(route, *args)
-    current = "page" if context["request"].path == url else "false"
+    """A tab that is marked as current on its own page, and on the pages under it."""
+    return _link(context, address(route, *args), label, within=route in tabs_of(_route(context)))
+
+
+@register.simple_tag(takes_context=True)
+def section_link(context: template.Context, route: str, *args: Any, label: str) -> str:
+    """A link of the top bar, which is marked as current on every page of its section."""
+    return _link(context, address(route, *args), label, within=route == section_of(_route(context)))
+
+
+def _route(context: template.Context) -> str:
+    match = context["request"].resolver_match
+    return match.url_name if match else ""
+
+
+def _link(context: template.Context, url: str, label: str, *, within: bool) -> str:
+    current = "page" if context["request"].path == url else "true" if within else "false"
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, current, label)
 
 
