@@ -14,10 +14,11 @@ from hra.methods import LABELS, Input
 from hra.models.hfes import Hfe
 from hra.models.risk import Basis, EventTie, FactorTie
 from hra.selectors.hfes import approved_studies, studies_in
-from hra.selectors.ties import basis_label, source_id
+from hra.selectors.ties import basis_label, factor_ties, source_id
 from hra.services.ties import inputs_of
 
 _BANDS = {"below": "Level below the lower", "between": "Level between them", "above": "Level above the upper"}
+_WHICH_HEP = "A human failure event, and the method that gives its human error probability."
 _Origin = tuple[CausalModel, str, Release | None]
 
 
@@ -41,7 +42,7 @@ class FactorTieForm(ServiceForm):
             fields["drives"] = self._choice("drives", "PSF or PIF", {k: v for k, v in free.items() if k not in taken})
         self.method, _, self.input = self._given.get("drives", "").partition(":")
         labels = {key: f"{model}, {basis_label(*rest)}" for key, (model, *rest) in self._origins.items()}  # type: ignore[arg-type]
-        fields["origin"] = self._choice("origin", "Causal model", labels)
+        fields["origin"] = self._choice("origin", "Causal model", labels, "" if instance else _origin_in_use(hfe))
         self.origin = self._origins.get(self._given["origin"])
         self._factors = {str(each.pk): each for each in _factors(self.origin)}
         target = str(self.origin[0].target_id) if self.origin else ""
@@ -112,7 +113,9 @@ class EventTieForm(ServiceForm):
         hfes = Hfe.objects.filter(project_id=project_id, removed=False).select_related("approval")
         self.studies = {f"{hfe.pk}:{method}": (hfe, method) for hfe in hfes for method in _methods(hfe)}
         choices = [(key, f"{hfe}, by {LABELS[method]}") for key, (hfe, method) in self.studies.items()]
-        fields: dict[str, forms.Field] = {"study": forms.ChoiceField(label="HEP", choices=[("", "Choose…"), *choices])}
+        fields: dict[str, forms.Field] = {
+            "study": forms.ChoiceField(label="HEP", choices=[("", "Choose…"), *choices], help_text=_WHICH_HEP)
+        }
         if not instance:
             fields["event"] = forms.CharField(
                 label="Basic event",
@@ -160,6 +163,12 @@ def _origins(project_id: int) -> dict[str, _Origin]:
         origins += [(model, Basis.LITERATURE, None), (model, Basis.SITE, None)]
         origins += [(model, Basis.RELEASE, release) for release in frozen if release.model_id == model.pk]
     return {source_id(each[0].pk, each[1], each[2].pk if each[2] else None): each for each in origins}
+
+
+def _origin_in_use(hfe: Hfe) -> str:
+    """That of the project's latest tie: ties to one model must share a basis, or there is no risk figure."""
+    tie = factor_ties(hfe.project_id).order_by("pk").last()
+    return source_id(tie.factor.model_id, tie.basis, tie.release_id) if tie else ""
 
 
 def _factors(origin: _Origin | None) -> Any:

@@ -249,6 +249,14 @@ def test_the_form_shows_the_levels_before_saving(cast, built, work, pages):
     assert stale.context["form"]["lower"].value() == "0.15"
 
 
+def test_a_new_tie_starts_on_the_basis_in_use(cast, built, pages):
+    hfe = create_hfe(actor=cast.analyst, project=cast.project, name="a", sparh={"task": "action"})
+    why = {"actor": cast.analyst, "method": "spar-h", "rationale": "An example reason."}
+    create_factor_tie(hfe=hfe, input="training", factor=built.target, lower=0.1, upper=0.3, basis="site", **why)
+    shown = pages(cast.analyst).get(f"/hfes/{hfe.pk}/ties/new/").context
+    assert (shown["form"]["origin"].value(), list(shown["mixed"])) == (f"{built.model.pk}-site", [])
+
+
 def test_rankings_what_if_and_the_trace(cast, built, tied, pages, work):
     weaken(cast, built)
     approve(cast, built.link)
