@@ -44,7 +44,8 @@ class NamesForm(ServiceForm):
         super().__init__(*args, instance=instance)
         for key, (factor, state) in self.named.items():
             label = f"{factor} = {state}" if state else factor
-            self.fields[key] = forms.CharField(label=label, required=False, max_length=limits.NAME)
+            unnamed = forms.TextInput({"placeholder": state or factor})
+            self.fields[key] = forms.CharField(label=label, required=False, max_length=limits.NAME, widget=unnamed)
 
     def stored_values(self) -> dict[str, Any]:
         return self._values(self.instance.details)
