@@ -23,5 +23,7 @@ def risk_tab(context: template.Context, route: str, label: str) -> str:
     """Like `nav_link`, but it keeps the result and the figure that are being looked at."""
     url, query = reverse(route, args=[context["project"].pk]), context.get("keep")
     request = context["request"]
-    current = "page" if request.path == url else "true" if route in tabs_of(request.resolver_match.url_name) else "false"
+    current = (
+        "page" if request.path == url else "true" if route in tabs_of(request.resolver_match.url_name) else "false"
+    )
     return format_html('<a href="{}" aria-current="{}">{}</a>', f"{url}?{query}" if query else url, current, label)

@@ -1,5 +1,6 @@
 """Filters for the plant model's pages."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,6 +17,12 @@ def at(mapping: Mapping[str, Any], key: str) -> Any:
 @register.filter
 def times(count: int) -> range:
     return range(count)
+
+
+@register.filter
+def trimmed(number: str) -> str:
+    """4.00000E-4 as 4.00E-4: without the zeros beyond the usual three digits."""
+    return re.sub(r"(\.\d\d\d*?)0+E", r"\1E", number)
 
 
 @register.filter

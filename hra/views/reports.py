@@ -1,5 +1,7 @@
 """Pages about releases of a whole project, and their reports."""
 
+from typing import Any
+
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -20,6 +22,10 @@ class ReleaseForm(ServiceForm):
     model = ProjectRelease
     model_fields = ("name", "notes")
     state = forms.CharField(widget=forms.HiddenInput)
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["notes"].help_text = "Printed at the start of the report."
 
 
 def release_list(request: Request, pk: int) -> HttpResponse:

@@ -23,11 +23,15 @@ def trace(request: Request, pk: int) -> HttpResponse:
         context["heps"] = _heps(context, report)
     if context.get("ranked"):
         plant, total = report.plant.plant, context["figure"]["value"]
+        labels = {event["name"]: event["label"] for event in context["ranked"]["events"]}
         context["cut_sets"] = [
             row
             | {
                 "share": row["value"] / total if total else None,
-                "events": [(name, report.events.get(name), plant.event_url(name)) for name in row["events"]],
+                "events": [
+                    (name, labels.get(name, ""), report.events.get(name), plant.event_url(name))
+                    for name in row["events"]
+                ],
             }
             for row in context["ranked"]["cut_sets"]
         ]
