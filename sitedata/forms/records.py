@@ -68,7 +68,7 @@ class SourceForm(ServiceForm):
 
 class FileForm(ServiceForm):
     file = forms.FileField(
-        label="Export file",
+        label="File of records",
         validators=[SizeLimit(limits.FILE_BYTES)],
         help_text=f"CSV or TSV up to {limits.FILE_BYTES // MEGABYTE:,} MB; XLSX, XLS or ODS up to "
         f"{limits.WORKBOOK_BYTES // MEGABYTE} MB. It may overlap earlier exports. You see a preview first.",
@@ -95,7 +95,7 @@ class ColumnsForm(ServiceForm):
         required=False,
         min_value=1,
         max_value=limits.HEADER_ROW,
-        help_text="Of two, the lower. Leave it empty to have it found.",
+        help_text="Empty finds it. If headings take two rows, give the lower.",
     )
     id = forms.CharField(required=False, widget=forms.Select, help_text="Rows with the same id are one record.")
     date = forms.CharField(required=False, widget=forms.Select)

@@ -13,7 +13,9 @@ def test_an_export_goes_from_upload_to_counts_and_back(person):
     admin.get_by_role("navigation", name="Project").get_by_role("link", name="Site records").click()
     admin.get_by_label("Name").fill("Work orders")
     admin.get_by_role("button", name="Add the source").click()
-    admin.get_by_label("Export file").set_input_files({"name": "april.csv", "mimeType": "text/csv", "buffer": EXPORT})
+    admin.get_by_label("File of records").set_input_files(
+        {"name": "april.csv", "mimeType": "text/csv", "buffer": EXPORT}
+    )
     admin.get_by_role("button", name="Upload and preview").click()
     expect(admin.locator("#preview")).to_contain_text("Say which comes first")
     admin.get_by_label("Order of day and month").select_option("dmy")

@@ -50,7 +50,7 @@ def test_evidence_and_records_move_the_core_damage_frequency(person):
     admin = demo(person("admin"), "Site records")
     admin.get_by_label("Name").fill("Training findings")
     admin.get_by_role("button", name="Add the source").click()
-    admin.get_by_label("Export file").set_input_files(
+    admin.get_by_label("File of records").set_input_files(
         {"name": "a.csv", "mimeType": "text/csv", "buffer": EXPORT.encode()}
     )
     admin.get_by_role("button", name="Upload and preview").click()

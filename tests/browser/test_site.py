@@ -43,7 +43,7 @@ def test_an_upload_and_keywords_update_the_model(person):
     admin.goto(f"/projects/{project}/sources/")
     admin.get_by_label("Name").fill("Condition reports")
     admin.get_by_role("button", name="Add the source").click()
-    admin.get_by_label("Export file").set_input_files(
+    admin.get_by_label("File of records").set_input_files(
         {"name": "cap.csv", "mimeType": "text/csv", "buffer": EXPORT.encode()}
     )
     admin.get_by_role("button", name="Upload and preview").click()
