@@ -12,7 +12,7 @@ class CausalModelsConfig(AppConfig):
 
         warm_up = "causalmodels.engine.crosscheck.preload"
         jobs.register("quantify", "causalmodels.computing.quantify_model", queue="quick", warm_up=warm_up)
-        jobs.register("analyse", "causalmodels.computing.analyse_model", queue="slow")
+        jobs.register("analyse", "causalmodels.analysing.analyse_model", queue="slow")
         jobs.register("recompute", "causalmodels.computing.recompute_release", queue="slow")
 
         history.restorable(models.CausalModel, causal_models.update_model, causal_models.EDITABLE)

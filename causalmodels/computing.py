@@ -1,23 +1,20 @@
 """What the worker does with a model. Every job is safe to repeat."""
 
 import json
-from contextlib import suppress
 from dataclasses import asdict
-from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
-from django.utils import timezone
 
 from causalmodels import signals
-from causalmodels.engine.analysis import DEFAULT_SAMPLES, analyse
+from causalmodels.analysing import SEED as SEED
+from causalmodels.analysing import analyse_model as analyse_model
+from causalmodels.engine.analysis import analyse
 from causalmodels.engine.crosscheck import Mismatch, cross_check
 from causalmodels.engine.point import quantify
 from causalmodels.exchange.modelfile import from_document, to_document
 from causalmodels.models import (
     OWN_KINDS,
-    Analysis,
     CausalModel,
     Kind,
     Recomputation,
@@ -40,8 +37,6 @@ from dtbase.core.models import Job
 from dtbase.core.problems import InputError
 from evidence.selectors import alias_pairs
 
-SEED = 0
-_LASTING = timedelta(seconds=30)  # a result this old has outlasted edits, as an official one does those of drafts
 _DISPUTED = "No result is shown, because pgmpy disagrees with ours. Please report this. {}"
 
 
@@ -89,54 +84,6 @@ def publish_site(model: CausalModel, spec: ModelSpec | None, trace: dict[str, An
         if result:
             jobs.enqueue("analyse", model.pk, project_id=model.project_id, topic=model.pk)
     return result
-
-
-def analyse_model(job: Job) -> None:
-    """Add the slow analyses to every result that is current or released, the official ones first.
-
-    A result that is passed over or given up has an edit after it, whose job queues another of these.
-    """
-    results = Result.objects.filter(model=job.key)
-    wanted = results.filter(Q(standings__isnull=False) | Q(releases__isnull=False))
-    for pk in wanted.order_by("kind", "-pk").values_list("pk", flat=True).distinct():
-        result = wanted.filter(pk=pk).defer("inputs", "data", "trace").first()
-        if result and not analysis_for(result) and not _about_to_be_replaced(result):
-            with suppress(_Replaced):
-                _analyse(result, wanted.filter(pk=pk))
-                pulse.beat(job.project_id, job.topic)
-    Analysis.objects.filter(model=job.key).exclude(digest__in=results.values("digest")).only("pk").delete()
-
-
-class _Replaced(Exception):
-    pass
-
-
-def _about_to_be_replaced(result: Result) -> bool:
-    """While edits keep coming, no analysis would end in time, and each would take a core from the people at work."""
-    if result.releases.exists() or timezone.now() - result.created_at > _LASTING:
-        return False
-    standings = result.standings.select_related("model").defer("model__listed_references")
-    return all(each.revision < each.model.revision_for(each.kind) for each in standings)
-
-
-def _analyse(result: Result, while_wanted: QuerySet[Result]) -> None:
-    def check() -> None:
-        if not while_wanted.exists():
-            raise _Replaced
-
-    if (inputs := while_wanted.values_list("inputs", flat=True).first()) is None:
-        raise _Replaced
-    try:
-        analysis = analyse(from_document(inputs), DEFAULT_SAMPLES, SEED, between_parts=check)
-        outcome: dict[str, Any] = {"data": asdict(analysis)}
-    except InputError as error:
-        outcome = {"problem": str(error)}
-    Analysis.objects.get_or_create(
-        model_id=result.model_id,
-        digest=result.digest,
-        software=__version__,
-        defaults={"project_id": result.project_id, "samples": DEFAULT_SAMPLES, "seed": SEED, **outcome},
-    )
 
 
 def recompute_release(job: Job) -> None:

@@ -36,6 +36,7 @@ def leave_out(whole: Network, question: Question) -> tuple[tuple[LeftOut, ...], 
     starts = _starts(question.network.literature)
     results: list[LeftOut] = []
     for first in range(0, len(chosen), question.chunk):
+        question.checkpoint()
         keys = chosen[first : first + question.chunk]
         cases = [_without(key, citing[key], factors, whole.aggregation) for key in keys]
         chances = _chances(question, starts, cases)

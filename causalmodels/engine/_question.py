@@ -1,6 +1,7 @@
 """A network with one state of its target singled out, ready for sampling."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from causalmodels.engine._network import Network
@@ -18,6 +19,7 @@ class Question:
     network: Network
     target: int
     state: int
+    checkpoint: Callable[[], None] = field(default=lambda: None)  # called before each chunk; it may raise
 
     @cached_property
     def plan(self) -> Plan:
@@ -42,7 +44,7 @@ class Question:
         network = self.network.leading_to(self.target)
         if len(network.factors) == len(self.network.factors):
             return self
-        return Question(network, network.names.index(self.network.names[self.target]), self.state)
+        return replace(self, network=network, target=network.names.index(self.network.names[self.target]))
 
     def affordable(self, draws: int = 1, passes: int = 1) -> int:
         """How many samples fit the budget, if each costs as much as `draws` draws and `passes` forward passes.

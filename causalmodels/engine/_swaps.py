@@ -26,6 +26,7 @@ def evaluations(question: Question, samples: int, seed: int) -> tuple[Array, Arr
     randoms = [sampler.randoms(seed, stream) for stream in (1, 2) if isinstance(sampler, SiteSampler)]
     streams = (ratings.noise(samples, length, seed, stream) for stream in (1, 2))
     for start, (first, second) in zip(range(0, samples, length), zip(*streams, strict=True), strict=True):
+        question.checkpoint()
         chunk = slice(start, start + length)
         a[chunk], b[chunk], changes[-1, chunk], by_source = (
             _with_records(question, ratings, first, second, outcome, randoms)

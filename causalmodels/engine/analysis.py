@@ -1,6 +1,7 @@
 """Uncertainty and sensitivity: what the ranges of the ratings do to the results."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,20 +39,18 @@ def analyse(
     seed: int = 0,
     state: str | None = None,
     *,
-    between_parts: Callable[[], None] = lambda: None,
+    checkpoint: Callable[[], None] = lambda: None,
 ) -> Analysis:
     """Uncertainty, importance intervals, Sobol indices and each reference left out, within a fixed amount of work.
 
-    `between_parts` may raise, to give up.
+    `checkpoint` is called often on the way, and may raise to give up.
     """
-    whole = _question(spec, samples, seed, state)
+    whole = replace(_question(spec, samples, seed, state), checkpoint=checkpoint)
     narrow = whole.narrowed()
     notes: list[str] = []
     count = _within("The distribution", samples, max(narrow.affordable(), _FEWEST), narrow, notes)
     spread = _uncertainty(narrow, count, seed)
-    between_parts()
     importance = _importance(whole, samples, seed, notes)
-    between_parts()
     sensitivity = _sensitivity(narrow, samples, seed, notes)
     left_out, references = leave_out(whole.network, narrow)
     if len(left_out) < references:
@@ -88,6 +87,7 @@ def _uncertainty(question: Question, samples: int, seed: int) -> Uncertainty:
     plan, sampler = question.plan, question.sampler
     values = np.empty(samples if sampler.varied else 1)
     for chunk, drawn in sampler.draws(len(values), question.chunk, seed):
+        question.checkpoint()
         values[chunk] = target_distribution(plan, drawn)[question.state]
     return summarised(values, samples, seed, sampler.varied)
 
@@ -101,6 +101,7 @@ def _importance(question: Question, samples: int, seed: int, notes: list[str]) -
     others = [index for index in range(len(names)) if index != question.target]
     values = np.empty((len(MEASURES), len(others), count if sampler.varied else 1))
     for chunk, drawn in sampler.draws(values.shape[2], question.backward_chunk, seed):
+        question.checkpoint()
         values[:, :, chunk] = measure(plan, drawn, question.state).measures[:, others]
     shares = np.array([ranks_first(one) for one in values]).T.tolist()
     rows = [

@@ -1,7 +1,7 @@
 """What a person needs in order to judge a link: its entries and their weights, its overlaps, and what changed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,6 +30,11 @@ class Row:
     record: EntryRecord
     reference: Reference | ReferenceRecord
     weight: float | None
+
+    @property
+    def content(self) -> Hashable:
+        """All that a page shows of it."""
+        return self.record, self.weight, self.reference.title, tuple(self.reference.authors), self.reference.year
 
 
 @dataclass(frozen=True)

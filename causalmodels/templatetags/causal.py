@@ -5,12 +5,11 @@ from itertools import islice
 from typing import Any
 
 from django import template
-from django.urls import reverse
-from django.utils.html import format_html
 
 from causalmodels.exchange.modelfile import chances_to_json
 from causalmodels.fields import chances_text
 from causalmodels.models import Kind, Link
+from dtbase.core.templatetags.display import nav_link
 from evidence.names import short_citation
 from evidence.ratings import Rating
 
@@ -20,10 +19,8 @@ register = template.Library()
 @register.simple_tag(takes_context=True)
 def result_tab(context: template.Context, route: str, label: str) -> str:
     """A tab that stays with the site-updated result, whose numbers would otherwise change without a word."""
-    url = reverse(route, args=[context["model"].pk])
-    current = "page" if context["request"].path == url else "false"
     query = "?view=site" if context.get("kind") == Kind.SITE else ""
-    return format_html('<a href="{}{}" aria-current="{}">{}</a>', url, query, current, label)
+    return nav_link(context, route, context["model"].pk, label=label, query=query)
 
 
 @register.filter

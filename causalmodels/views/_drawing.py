@@ -63,7 +63,7 @@ class _Sheet:
 
 
 _sheets: Memo[_Sheet] = Memo(8)
-_filled: Memo[tuple[list[str], str]] = Memo(8)
+_filled: Memo[str] = Memo(8)
 
 
 def model_diagram(
@@ -84,24 +84,21 @@ def model_diagram(
     targets = f"{model.get_absolute_url()}?view={kind}&link=", f"?{query or f'view={kind}'}&factor="
     sheet = _sheets.get((*structure, *targets), lambda: _sheet(structure, *targets))
 
-    def fill() -> tuple[list[str], str]:
-        return _arrow_ends(sheet, numbers), _boxes(sheet, numbers, marks, changed or {})
+    def fill() -> str:
+        return _strengths(sheet, numbers) + _boxes(sheet, numbers, marks, changed or {})
 
-    ends, boxes = fill() if changed else _filled.get((sheet, numbers and numbers.identity, *marks.items()), fill)
+    filled = fill() if changed else _filled.get((sheet, numbers and numbers.identity, *marks.items()), fill)
     words = {int(pk): escape(status) for pk, status in (statuses or {}).items()}
-    elements: list[str] = []
-    for (pk, arrow), end in zip(sheet.arrows.items(), ends, strict=True):
-        elements += words[pk].join(arrow.parts) if pk in words else arrow.approved, end
-    return Drawing(sheet.width, sheet.height, len(sheet.boxes), mark_safe("".join([*elements, boxes])))
+    arrows = [words[pk].join(arrow.parts) if pk in words else arrow.approved for pk, arrow in sheet.arrows.items()]
+    return Drawing(sheet.width, sheet.height, len(sheet.boxes), mark_safe("\n".join([*arrows, filled])))
 
 
-def _arrow_ends(sheet: _Sheet, numbers: Numbers | None) -> list[str]:
+def _strengths(sheet: _Sheet, numbers: Numbers | None) -> str:
+    """After all arrows, so that none strikes one through."""
     links = numbers.links if numbers else {}
     strengths = ((arrow, links.get(pk, {}).get("strength")) for pk, arrow in sheet.arrows.items())
-    return [
-        "</a>\n" if strength is None else f"{arrow.caption}{format_number(strength)}</text></a>\n"
-        for arrow, strength in strengths
-    ]
+    texts = [f"{arrow.caption}{format_number(value)}</text>" for arrow, value in strengths if value is not None]
+    return f'<g class="strengths" aria-hidden="true">{"".join(texts)}</g>\n'
 
 
 def _boxes(sheet: _Sheet, numbers: Numbers | None, marks: Mapping[int, str], changed: _Chances) -> str:
@@ -145,7 +142,7 @@ def _sheet(structure: list[str | None], to_link: str, to_factor: str) -> _Sheet:
             f' href="{to_link}{arrow.id}" data-select aria-label="{description}, ',
             f'"><title>{description}, ',
             f'</title><path class="reach" d="{line.path}"/>'
-            f'<path class="line" d="{line.path}" marker-end="url(#head)"/>',
+            f'<path class="line" d="{line.path}" marker-end="url(#head)"/></a>',
         )
         arrows[arrow.id] = _ArrowMarkup(parts, Status.APPROVED.join(parts), f'<text x="{line.x}" y="{line.y}">')
     for placed in diagram.boxes:

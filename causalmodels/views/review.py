@@ -29,7 +29,7 @@ def queue(request: Request, pk: int) -> HttpResponse:
     assumptions = waiting.assumption_changes(pk)
     if model := CausalModel.objects.filter(project=project, pk=whole_number(request, "model")).first():
         links, assumptions = links.filter(model=model), assumptions.filter(topic=model.pk)
-    page = paginate(request, links.filter(status=Status.SUBMITTED).order_by("model_id", "pk"), 100)
+    page = paginate(request, links.filter(status=Status.SUBMITTED).order_by("model_id", "pk"))
     opened = dossiers(page)
     own = {link.pk for link in page if workflow.is_own(link, request.user, project)}
     context |= {

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from causalmodels import computing
+from causalmodels import analysing, computing
 from causalmodels.models import Analysis, Result
 from causalmodels.selectors.results import outlook
 from causalmodels.services.causal_models import update_model
@@ -142,7 +142,7 @@ def test_no_analysis_starts_while_an_edit_waits_unless_the_result_has_lasted(cas
     assert not analysed(built.model)
     work("quantify")
     change(update_entry, built.entry, cast.analyst, strength=0.2)
-    monkeypatch.setattr(computing, "_LASTING", timedelta(0))
+    monkeypatch.setattr(analysing, "_LASTING", timedelta(0))
     work("analyse")
     assert analysed(built.model)
     work()
@@ -150,15 +150,16 @@ def test_no_analysis_starts_while_an_edit_waits_unless_the_result_has_lasted(cas
 
 
 def test_the_analysis_of_a_replaced_result_is_given_up_for_that_of_the_next(cast, built, work, monkeypatch):
-    analyse = computing.analyse
+    analyse = analysing.analyse
 
     def overtaken(*arguments, **options):
-        monkeypatch.setattr(computing, "analyse", analyse)
+        monkeypatch.setattr(analysing, "analyse", analyse)
         change(update_factor, built.target, cast.analyst, leak=0.6)
         work("quantify")
         return analyse(*arguments, **options)
 
-    monkeypatch.setattr(computing, "analyse", overtaken)
+    monkeypatch.setattr(analysing, "analyse", overtaken)
+    monkeypatch.setattr(analysing, "_CHECK_EVERY", 0)
     work()
     assert set(Analysis.objects.values_list("digest")) == set(built.model.standings.values_list("result__digest"))
 

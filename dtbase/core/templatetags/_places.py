@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 # The tabs and other pages in each section of the top bar, besides the section's first page.
 _SECTIONS = {
-    "project": """new-model import-model import-preview model model-results model-uncertainty what-if scenarios
-        remove-scenario model-links model-factors model-mentions model-site releases model-activity export-model
+    "project": """new-model import-model import-preview model model-results model-uncertainty what-if
+        model-links model-factors model-mentions model-site releases model-activity export-model
         edit-model edit-project""",
     "references": "reference-imports duplicates aliases",
     "sources": "source source-records narrative-readers",
@@ -19,6 +19,7 @@ _SECTIONS = {
 
 # The pages that are reached from each tab.
 _TABS = {
+    "what-if": "scenarios remove-scenario",
     "model-links": """link new-link remove-link keep-link new-entry edit-entry remove-entry double-rating
         withdraw-double-rating edit-comment remove-comment""",
     "model-factors": "new-factor edit-factor remove-factor sadt-causes",

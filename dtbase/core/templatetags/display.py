@@ -73,9 +73,9 @@ def differences(change: Change) -> list[history.Difference]:
 
 
 @register.simple_tag(takes_context=True)
-def nav_link(context: template.Context, route: str, *args: Any, label: str) -> str:
+def nav_link(context: template.Context, route: str, *args: Any, label: str, query: str = "") -> str:
     """A tab that is marked as current on its own page, and on the pages under it."""
-    return _link(context, address(route, *args), label, within=route in tabs_of(_route(context)))
+    return _link(context, address(route, *args), label, query, within=route in tabs_of(_route(context)))
 
 
 @register.simple_tag(takes_context=True)
@@ -89,24 +89,29 @@ def _route(context: template.Context) -> str:
     return match.url_name if match else ""
 
 
-def _link(context: template.Context, url: str, label: str, *, within: bool) -> str:
+def _link(context: template.Context, url: str, label: str, query: str = "", *, within: bool) -> str:
     current = "page" if context["request"].path == url else "true" if within else "false"
-    return format_html('<a href="{}" aria-current="{}">{}</a>', url, current, label)
+    return format_html('<a href="{}{}" aria-current="{}">{}</a>', url, query, current, label)
 
 
 @register.tag
 def shared(parser: Parser, token: Token) -> template.Node:
-    """{% shared KEY... %}…{% endshared %} is rendered once for all people. The keys name all that it depends on."""
-    keys = [parser.compile_filter(word) for word in token.split_contents()[1:]]
+    """{% shared KEY... %}…{% endshared %} is rendered once for all people. The keys name all that it depends on.
+
+    A last word such as keep=2000 says how many renderings are kept.
+    """
+    words = token.split_contents()[1:]
+    keep = int(words.pop().removeprefix("keep=")) if words and words[-1].startswith("keep=") else 8
+    keys = [parser.compile_filter(word) for word in words]
     nodes = parser.parse(["endshared"])
     parser.delete_first_token()
-    return _Shared(keys, nodes)
+    return _Shared(keys, nodes, keep)
 
 
 class _Shared(template.Node):
-    def __init__(self, keys: list[FilterExpression], nodes: template.NodeList) -> None:
+    def __init__(self, keys: list[FilterExpression], nodes: template.NodeList, keep: int) -> None:
         self.keys, self.nodelist = keys, nodes
-        self.rendered: Memo[str] = Memo(8)
+        self.rendered: Memo[str] = Memo(keep)
 
     def render(self, context: template.Context) -> str:
         key = tuple(each.resolve(context) for each in self.keys)

@@ -1,0 +1,76 @@
+"""The slow job of a model: intervals and sensitivity for its results. It is safe to repeat."""
+
+import time
+from contextlib import suppress
+from dataclasses import asdict
+from datetime import timedelta
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from causalmodels.engine.analysis import DEFAULT_SAMPLES, analyse
+from causalmodels.exchange.modelfile import from_document
+from causalmodels.models import Analysis, Result
+from causalmodels.selectors.results import analysis_for
+from dtbase import __version__
+from dtbase.core import pulse
+from dtbase.core.models import Job
+from dtbase.core.problems import InputError
+
+SEED = 0
+_LASTING = timedelta(seconds=30)  # a result this old has outlasted edits, as an official one does those of drafts
+_CHECK_EVERY = 0.25  # seconds
+
+
+def analyse_model(job: Job) -> None:
+    """Add the slow analyses to every result that is current or released, the official ones first.
+
+    A result that is passed over or given up has an edit after it, whose job queues another of these.
+    """
+    results = Result.objects.filter(model=job.key)
+    wanted = results.filter(Q(standings__isnull=False) | Q(releases__isnull=False))
+    for pk in wanted.order_by("kind", "-pk").values_list("pk", flat=True).distinct():
+        result = wanted.filter(pk=pk).defer("inputs", "data", "trace").first()
+        if result and not analysis_for(result) and not _about_to_be_replaced(result):
+            with suppress(_Replaced):
+                _analyse(result, wanted.filter(pk=pk))
+                pulse.beat(job.project_id, job.topic)
+    Analysis.objects.filter(model=job.key).exclude(digest__in=results.values("digest")).only("pk").delete()
+
+
+class _Replaced(Exception):
+    pass
+
+
+def _about_to_be_replaced(result: Result) -> bool:
+    """While edits keep coming, no analysis would end in time, and each would take a core from the people at work."""
+    if result.releases.exists() or timezone.now() - result.created_at > _LASTING:
+        return False
+    standings = result.standings.select_related("model").defer("model__listed_references")
+    return all(each.revision < each.model.revision_for(each.kind) for each in standings)
+
+
+def _analyse(result: Result, while_wanted: QuerySet[Result]) -> None:
+    checked = time.monotonic()
+
+    def check() -> None:
+        nonlocal checked
+        if time.monotonic() - checked >= _CHECK_EVERY:
+            checked = time.monotonic()
+            if not while_wanted.exists():
+                raise _Replaced
+
+    if (inputs := while_wanted.values_list("inputs", flat=True).first()) is None:
+        raise _Replaced
+    try:
+        analysis = analyse(from_document(inputs), DEFAULT_SAMPLES, SEED, checkpoint=check)
+        outcome: dict[str, Any] = {"data": asdict(analysis)}
+    except InputError as error:
+        outcome = {"problem": str(error)}
+    Analysis.objects.get_or_create(
+        model_id=result.model_id,
+        digest=result.digest,
+        software=__version__,
+        defaults={"project_id": result.project_id, "samples": DEFAULT_SAMPLES, "seed": SEED, **outcome},
+    )
