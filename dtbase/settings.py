@@ -67,6 +67,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "dtbase.core.pacing.paced",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "dtbase.core.turns.in_turn",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",

@@ -49,6 +49,7 @@ class Entry(_Statement, Rated):
 
     class Meta(_OnLink.Meta):
         verbose_name_plural = "entries"
+        indexes = [models.Index(fields=["link"], condition=models.Q(removed=False), name="entries_in_use")]
 
     def get_absolute_url(self) -> str:
         return f"{reverse('link', args=[self.link_id])}#entry-{self.pk}"

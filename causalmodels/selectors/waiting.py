@@ -7,6 +7,7 @@ from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from causalmodels.models import DoubleRating, Entry, Link
 from causalmodels.selectors.links import live_links
 from dtbase.core.models import Change, Role, User
+from dtbase.core.models.activity import NOT_IMPORTED
 from dtbase.core.workflow import for_review_by, in_projects, to_finish_by
 
 # Edits that change the official result, or what it says it rests on, with no link's approval.
@@ -53,4 +54,4 @@ def assumption_changes(project_id: int) -> QuerySet[Change]:
     cited_as_duplicate = Exists(citing.filter(reference__merged_into=OuterRef("object_id")))
     of_reference = Q(kind="evidence.reference")
     shown = (of_reference & (cited | cited_as_duplicate)) | (~of_reference & Q(quiet=False))
-    return Change.objects.filter(changed, shown, project_id=project_id).select_related("actor")
+    return Change.objects.filter(NOT_IMPORTED, changed, shown, project_id=project_id).select_related("actor")

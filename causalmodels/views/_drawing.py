@@ -7,10 +7,11 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db import connection
-from django.utils.safestring import SafeString, mark_safe
+from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
 
 from causalmodels.diagram import Arrow, Box, bar_width, draw
 from causalmodels.models import CausalModel, Status
@@ -19,6 +20,7 @@ from dtbase.core.memo import Memo
 from dtbase.core.numbers import format_number
 
 _Chances = Mapping[int, Mapping[str, float]]
+_PLACE = "<!--elements-->"  # users' text is escaped, so it cannot hold this
 
 # As text, which names a structure and is parsed only when it is new. One statement sees one state of the model.
 _STRUCTURE = """
@@ -36,7 +38,7 @@ class Drawing:
     width: int
     height: int
     factors: int
-    elements: SafeString
+    elements: str
 
 
 class _ArrowMarkup(NamedTuple):
@@ -90,7 +92,15 @@ def model_diagram(
     filled = fill() if changed else _filled.get((sheet, numbers and numbers.identity, *marks.items()), fill)
     words = {int(pk): escape(status) for pk, status in (statuses or {}).items()}
     arrows = [words[pk].join(arrow.parts) if pk in words else arrow.approved for pk, arrow in sheet.arrows.items()]
-    return Drawing(sheet.width, sheet.height, len(sheet.boxes), mark_safe("\n".join([*arrows, filled])))
+    return Drawing(sheet.width, sheet.height, len(sheet.boxes), "\n".join([*arrows, filled]))
+
+
+def render_with_diagram(
+    request: HttpRequest, template: str, context: dict[str, Any], status: int = 200
+) -> HttpResponse:
+    """The elements of `context["diagram"]` go in last: each level of the templates would copy their megabytes."""
+    before, after = render_to_string(template, context, request).split(_PLACE)
+    return HttpResponse([before, context["diagram"].elements, after], status=status)
 
 
 def _strengths(sheet: _Sheet, numbers: Numbers | None) -> str:

@@ -30,11 +30,11 @@ def analysis_of(numbers: Numbers) -> dict[str, Any]:
     return {"analysis": None, "analysis_problem": job_error("analyse", numbers.result.model_id)}
 
 
-def ranking(numbers: Numbers, measure: str = MEASURES[0]) -> list[charts.Bar]:
+def ranking(numbers: Numbers, measure: str = MEASURES[0], most: int | None = None) -> list[charts.Bar]:
     """The factors by `measure`, each with all measures as `cells`, and intervals once the analysis is there."""
-    rows = _measured(numbers, numbers.importance, measure)
-    rows.sort(key=lambda row: (row[measure] is None, -(row[measure] or 0)))
-    return charts.bars(rows, measure)
+    rows = sorted(numbers.importance, key=lambda row: (row[measure] is None, -(row[measure] or 0)))
+    shown = rows if most is None else rows[: most + 1]  # one more, with which the last may share its rank
+    return charts.bars(_measured(numbers, shown, measure), measure)[:most]
 
 
 def _measured(numbers: Numbers, importance: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
@@ -61,7 +61,7 @@ def importance_of(numbers: Numbers, measure: str | None, *, whole: bool = True) 
     """The ranking is made only if a template has not kept its rows. Unless `whole`, long tables are cut short."""
     measure = measure if measure in MEASURES else MEASURES[0]
     return {
-        "ranking": partial(ranking, numbers, measure),
+        "ranking": partial(ranking, numbers, measure, None if whole else RANKED_ROWS),
         "measure": measure,
         "measures": MEASURE_NAMES,
         "most_ranked": None if whole else RANKED_ROWS,

@@ -13,7 +13,7 @@ from causalmodels.models import Factor, Kind, Scenario
 from causalmodels.selectors.results import Numbers
 from causalmodels.selectors.whatif import ask
 from causalmodels.services import scenarios
-from causalmodels.views._drawing import model_diagram
+from causalmodels.views._drawing import model_diagram, render_with_diagram
 from causalmodels.views.common import find_model, model_frame, named_factors
 from causalmodels.views.workspace import result_context
 from dtbase.core import access
@@ -58,7 +58,7 @@ def what_if(request: Request, pk: int) -> HttpResponse:
     marks = {numbers.target["id"]: "target", **marks} if numbers else marks
     shown = None if "problem" in outcome else numbers
     context["diagram"] = model_diagram(model, kind, shown, marks, outcome.get("marginals"), context["query"])
-    return render(request, "causalmodels/whatif.html", context, status=form.status)
+    return render_with_diagram(request, "causalmodels/whatif.html", context, status=form.status)
 
 
 def compare(request: Request, pk: int) -> HttpResponse:

@@ -15,13 +15,15 @@ from causalmodels.selectors.results import Outlook, outlook
 from causalmodels.selectors.site import has_site_data
 from causalmodels.services import inputs
 from causalmodels.views import presenting
-from causalmodels.views._drawing import model_diagram
+from causalmodels.views._drawing import model_diagram, render_with_diagram
 from causalmodels.views.common import find_model, link_counts, model_frame
 from causalmodels.views.links import link_context
 from dtbase.core.database import snapshot
 from dtbase.core.models import Role
 from dtbase.core.pages import Request, onward, whole_number
 from dtbase.core.templatetags.display import history_url
+
+_RANKED = 40
 
 
 def result_context(request: Request, model: CausalModel) -> dict[str, Any]:
@@ -51,7 +53,7 @@ def diagram(request: Request, pk: int) -> HttpResponse:
     target = numbers.target["id"] if numbers else model.target_id
     context["diagram"] = model_diagram(model, context["kind"], numbers, {target: "target"} if target else {})
     context["entry_count"] = Entry.objects.filter(link__model=model, link__removed=False, removed=False).count()
-    return render(request, "causalmodels/diagram.html", context)
+    return render_with_diagram(request, "causalmodels/diagram.html", context)
 
 
 @snapshot()
@@ -88,7 +90,7 @@ def _panel(request: Request, model: CausalModel, shown: Outlook) -> dict[str, An
         return {"panel": "causalmodels/_link_panel.html", **link_context(request, link)}
     if (pk := whole_number(request, "factor")) and (factor := model.factor_set.filter(pk=pk).first()):
         return {"panel": "causalmodels/_factor_panel.html", **_factor(request, factor, shown)}
-    ranking = partial(presenting.ranking, shown.numbers) if shown.numbers else None
+    ranking = partial(presenting.ranking, shown.numbers, most=_RANKED) if shown.numbers else None
     return {"panel": "causalmodels/_overview_panel.html", "ranking": ranking}
 
 

@@ -4,6 +4,9 @@ from django.db import models
 
 from dtbase.core.models.people import Project, User
 
+# Leaves out the lines of imports, which are nearly all of a large history. A query that names it can use its index.
+NOT_IMPORTED = models.Q(quiet=False) | models.Q(before__isnull=False)
+
 
 class Change(models.Model):
     """One line of history. A database trigger refuses to update or delete it."""
@@ -29,6 +32,7 @@ class Change(models.Model):
             models.Index(fields=["kind", "object_id"]),
             models.Index(fields=["parent_key"]),
             models.Index(fields=["project", "topic", "-id"], condition=models.Q(quiet=False), name="feed"),
+            models.Index(fields=["project", "kind"], condition=NOT_IMPORTED, name="not_imported"),
         ]
 
 
