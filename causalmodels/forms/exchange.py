@@ -17,7 +17,10 @@ class UploadForm(ServiceForm):
         help_text="An evidence sheet (CSV or Excel), a model file (JSON), or a network (XDSL, BIF or NET).",
     )
     sheet = forms.CharField(
-        label="Worksheet", required=False, max_length=limits.NAME, help_text="Only if several could be the one."
+        label="Worksheet",
+        required=False,
+        max_length=limits.NAME,
+        help_text="For a workbook with evidence on several sheets: the name of the one to read.",
     )
     into = forms.ModelChoiceField(CausalModel.objects.none(), label="Add to", required=False, empty_label="A new model")
 

@@ -93,4 +93,4 @@ class LinkForm(ServiceForm):
     def __init__(self, *args: Any, model: CausalModel, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name in ("cause", "effect"):
-            self.fields[name] = forms.ModelChoiceField(factors_of(model))
+            self.fields[name] = forms.ModelChoiceField(factors_of(model), empty_label="Choose…")

@@ -125,6 +125,7 @@ def remove_link(request: Request, pk: int) -> HttpResponse:
 def keep_link(request: Request, pk: int) -> HttpResponse:
     link = access.find(Link, request.user, pk, Role.ANALYST)
     context = {**model_frame(request, link.model), "title": f"Keep {link} after all?", "button": "Keep the link"}
+    context["cancel"] = link.get_absolute_url()
     form = ServiceForm(*posted(request), instance=link)
     return form_page(request, form, partial(links.update_link, link, removed=False), context)
 

@@ -1,10 +1,11 @@
 """Forms only collect values: the service that they are handed to decides, and its refusal comes back into the form."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, TypeVar
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, ValidationError
+from django.db.models import BLANK_CHOICE_DASH
 from django.forms.renderers import TemplatesSetting
 
 from dtbase.core import limits
@@ -13,6 +14,7 @@ from dtbase.core.problems import InputError
 from dtbase.core.writes import Conflict
 
 R = TypeVar("R")
+_DASHES = BLANK_CHOICE_DASH[0][1]
 
 
 class Renderer(TemplatesSetting):
@@ -34,6 +36,8 @@ class ServiceForm(forms.Form):
         self.refusal_status = 400
         if self.model:
             taken = forms.fields_for_model(self.model, self.model_fields)
+            for field in taken.values():
+                _name_the_blank(field)
             self.fields = {name: self.fields.pop(name, taken[name]) for name in self.model_fields} | self.fields
         if instance is not None:
             self.fields["version"] = forms.IntegerField(widget=forms.HiddenInput)
@@ -86,3 +90,12 @@ class ServiceForm(forms.Form):
         self.data[self.add_prefix("version")] = conflict.current.version
         for name in conflict.untouched & set(self.fields):
             self.take_saved_value(name, conflict.current)
+
+
+def _name_the_blank(field: forms.Field) -> None:
+    """In place of Django's row of dashes."""
+    words = "Choose…" if field.required else "None"
+    if isinstance(field, forms.ModelChoiceField):
+        field.empty_label = words if field.empty_label == _DASHES else field.empty_label
+    elif isinstance(field, forms.ChoiceField) and isinstance(field.choices, Iterable):
+        field.choices = [(value, words if label == _DASHES else label) for value, label in field.choices]

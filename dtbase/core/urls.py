@@ -28,7 +28,7 @@ urlpatterns = [
         auth.PasswordChangeView.as_view(
             template_name="core/form.html",
             success_url=reverse_lazy("account"),
-            extra_context={"title": "Change your password"},
+            extra_context={"title": "Change your password", "cancel": reverse_lazy("account")},
         ),
         name="change-password",
     ),

@@ -95,7 +95,7 @@ def hfes(listed: list[Json]) -> Iterator[Block]:
         for each in hfe["studies"]:
             label, outcome = LABELS[each["study"]["method"]], each["outcome"]
             said = [outcome.get("problem"), *outcome.get("cautions", ())]
-            yield from cautions(f"{label}: {text}" for text in said if text)
+            yield from cautions(text if text.startswith(label) else f"{label}: {text}" for text in said if text)
             yield Table(f"{label} study of {hfe['name']}", ("Input", "As approved"), each["words"])
 
 

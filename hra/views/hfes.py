@@ -83,7 +83,7 @@ def edit_hfe(request: Request, pk: int) -> HttpResponse:
 
 def remove_hfe(request: Request, pk: int) -> HttpResponse:
     hfe = access.find(Hfe, request.user, pk, Role.ANALYST)
-    return retirement_page(request, hfe, then=reverse("hfes", args=[hfe.project_id]))
+    return retirement_page(request, hfe, then=reverse("hfes", args=[hfe.project_id]), base=_BASE)
 
 
 def drop_study(request: Request, pk: int) -> HttpResponse:

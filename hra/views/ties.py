@@ -74,7 +74,7 @@ def factor_tie_page(request: Request, pk: int) -> HttpResponse:
 
 def remove_factor_tie(request: Request, pk: int) -> HttpResponse:
     tie = access.find(FactorTie, request.user, pk, Role.ANALYST)
-    return retirement_page(request, tie, then=reverse("ties", args=[tie.project_id]))
+    return retirement_page(request, tie, then=reverse("ties", args=[tie.project_id]), base=_BASE)
 
 
 def new_event_tie(request: Request, pk: int) -> HttpResponse:
@@ -121,7 +121,7 @@ def event_tie_page(request: Request, pk: int) -> HttpResponse:
 
 def remove_event_tie(request: Request, pk: int) -> HttpResponse:
     tie = access.find(EventTie, request.user, pk, Role.ANALYST)
-    return retirement_page(request, tie, then=reverse("ties", args=[tie.project_id]))
+    return retirement_page(request, tie, then=reverse("ties", args=[tie.project_id]), base=_BASE)
 
 
 def _factor_form(request: Request, hfe: Hfe, tie: FactorTie | None, service: Any, context: Any) -> HttpResponse:

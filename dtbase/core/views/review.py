@@ -59,9 +59,9 @@ def _keep(subject: Reviewed, *, comment: str, **seen: Any) -> Reviewed:
     return review.revise(subject, removed=False, reason=comment, **seen)
 
 
-def retirement_page(request: Request, subject: Reviewed, *, then: Any) -> HttpResponse:
-    """Asks before removing `subject`. `then` is where to go if it is gone at once."""
-    context = frame(request, subject.project)
+def retirement_page(request: Request, subject: Reviewed, *, then: Any, base: str = "base.html") -> HttpResponse:
+    """Asks before removing `subject`. `then` is where to go if it is gone at once; `base` is the page's template."""
+    context = {**frame(request, subject.project), "base": base}
     if subject.approval_id:
         context["intro"] = "It was approved, so it goes on counting until a reviewer approves its removal."
         context["done"] = "The removal waits for review."
