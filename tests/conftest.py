@@ -15,17 +15,22 @@ from dtbase.core import jobs, projects
 from dtbase.core.models import Job, Role, User
 from tests import building, servers
 
+# These start first, so that the run does not end with one worker alone on one of them.
+LONGEST = ("tests/browser/", "test_access.py", "test_containers.py", "test_stored_data.py", "test_serve.py", "hostile/")
+
 gc.set_threshold(*COLLECT_AFTER)
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
 
-@pytest.hookimpl(tryfirst=True)  # before xdist reads the marks
+@pytest.hookimpl(wrapper=True)  # marks before xdist reads them, and sorts after pytest-django has
 def pytest_collection_modifyitems(items):
     """A file's tests share its fixtures, so one worker runs them. All browser tests share one server likewise."""
     for item in items:
         file = item.nodeid.partition("::")[0]
         item.add_marker(pytest.mark.xdist_group("browser" if file.startswith("tests/browser/") else file))
+    yield
+    items.sort(key=lambda item: next((n for n, name in enumerate(LONGEST) if name in item.nodeid), len(LONGEST)))
 
 
 @pytest.fixture(scope="session")

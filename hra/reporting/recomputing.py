@@ -140,7 +140,7 @@ def _named_files(document: Json) -> Json:
     """A file that nothing names is what is left of a part that was taken out whole."""
     studies = (each["study"] for hfe in document["hfes"] for each in hfe["studies"])
     named = {name: document["files"].get(name) for each in studies for name in method_named(each["method"]).files(each)}
-    return named | (document["risk"]["inputs"]["files"] if document["risk"] else {})
+    return named | (document["risk"]["inputs"].get("files", {}) if document["risk"] else {})
 
 
 def _ranking(risk: Json, result: Callable[[], Json], files: Files) -> Json | None:

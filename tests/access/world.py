@@ -67,6 +67,7 @@ class World:
         for cast in (self.cast, other):
             projects.add_member(actor=cast.admin, project=cast.project, username="both", role=Role.ADMIN)
             allow(cast, both)
+        connection.run_on_commit.clear()  # these never run, and each rollback would go through them all
         self._client, self._cookies = Client(), {"anonymous": ""}
         for user in User.objects.filter(username__in=[*ROLES, "outsider", "both"]):
             self._client.cookies = SimpleCookie()

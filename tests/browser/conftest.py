@@ -13,7 +13,7 @@ PATIENCE_MS = 120_000  # only keeps a broken test from hanging
 expect.set_options(timeout=PATIENCE_MS)
 
 
-_running, _sites = ExitStack(), []
+_running, _sites, _cookies = ExitStack(), [], {}
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +49,10 @@ def visitor(site, chromium):
     """
     contexts, faults = [], []
 
-    def arrived():
+    def arrived(cookies=()):
         context = chromium.new_context(base_url=site.url, viewport={"width": 1366, "height": 768})
         context.set_default_timeout(PATIENCE_MS)
+        context.add_cookies(cookies)
         contexts.append(context)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
@@ -72,11 +73,13 @@ def person(site, visitor):
     """`person("analyst")` is a visitor's page on which that demo account has signed in."""
 
     def signed_in(username):
-        page = visitor()
-        page.get_by_label("Username").fill(username)
-        page.get_by_label("Password").fill(site.passwords[username])
-        page.get_by_role("button", name="Sign in").click()
+        page = visitor(_cookies.get((site.url, username), []))
+        if page.url != f"{site.url}/":
+            page.get_by_label("Username").fill(username)
+            page.get_by_label("Password").fill(site.passwords[username])
+            page.get_by_role("button", name="Sign in").click()
         expect(page.get_by_role("heading", name="Your projects")).to_be_visible()
+        _cookies[site.url, username] = page.context.cookies()
         return page
 
     return signed_in

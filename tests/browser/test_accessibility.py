@@ -1,8 +1,7 @@
-"""axe on one page of every kind that links lead to from the demo, so that a new page cannot be missed.
+"""axe on the main pages of the demo; with DTBASE_FUZZ above 1, on one page of every kind that links lead to."""
 
-It checks the pages within one click of where it starts, and the main ones; with DTBASE_FUZZ above 1, all.
-"""
-
+import html
+import re
 from collections import deque
 from urllib.parse import parse_qsl, urlsplit
 
@@ -17,10 +16,11 @@ from tests.hostile.effort import TIMES
 STARTS = ("/projects/1/", "/models/1/", "/hfes/1/", "/", "/api/v1/docs/")
 # A link to each of these routes must be found, or the walk has stopped short.
 MAIN = {"reports", "project-release", "risk", "risk-factors", "risk-trace", "ties", "model-records"}
-MAIN |= {"hfe-sparh", "hfe-phoenix", "hfe-sacada"}
+MAIN |= {"hfe", "hfe-sparh", "hfe-phoenix", "hfe-sacada", "projects", "project", "references", "sources", "members"}
+MAIN |= {"model", "model-results", "model-uncertainty", "what-if", "model-site", "new-entry", "review-queue"}
 # With these in its query, a route shows another kind of page.
 VARIANTS = {"link", "factor", "view"}
-LINKS = "[...document.querySelectorAll('a[href]')].map(link => link.getAttribute('href'))"
+LINKS = re.compile(r'<a [^>]*?href="(/[^"]*)"')
 
 
 def findings(page):
@@ -81,10 +81,11 @@ def test_every_kind_of_page(person):
             "content-type"
         ].startswith("text/html"):
             continue
-        page.goto(address)
-        checked.add(kind)
-        found += findings(page)
-        waiting += [(link, clicks + 1) for link in page.evaluate(LINKS) if link.startswith("/")]
+        waiting += [(html.unescape(link), clicks + 1) for link in LINKS.findall(answer.text())]
+        if kind[0] in MAIN or TIMES > 1:
+            page.goto(address)
+            checked.add(kind)
+            found += findings(page)
     page.goto(report)
     expect(page.get_by_role("heading", name="Bibliography")).to_be_visible()
     found += findings(page)

@@ -11,7 +11,7 @@ from causalmodels.engine.point import quantify
 from causalmodels.exchange.files import read_model
 from tests import servers
 
-RELEASES = sorted(path for path in (servers.ROOT / "tests" / "fixtures").iterdir() if path.is_dir())
+RELEASES = sorted(path for path in (servers.ROOT / "tests" / "fixtures").glob("[0-9]*"))
 LATEST = RELEASES[-1] / "backup.zip"
 PDF = b"%PDF-1.4\n% An example attachment.\n" + bytes(range(256))
 # Leaves the folder as the old version left it, which `dtbase restore` would go on to upgrade.

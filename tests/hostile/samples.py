@@ -200,15 +200,15 @@ def release():
         "sources": [{"weight": 1, "counts": [[[], 15], [["Staffing"], 2], [["Staffing", "Training"], 3]]}],
         "update": None,
     }
-    inputs = model["model"]
+    inputs, digests = model["model"], {"plant": hashlib.sha256(files("plant")).hexdigest()}
     released = {"id": "m", "title": "Example", "inputs": inputs, "digest": digest_of(inputs), "site": site}
     document = {
         "format": bundle.FORMAT,
         "version": bundle.VERSION,
         "models": [{**released, "samples": 64, "seed": 0, "result": None, "analysis": None}],
         "hfes": [{"id": "h", "name": "Example", "studies": [{"study": documents.ACTION, "outcome": None}]}],
-        "risk": {"inputs": risk, "result": None, "ranking": None},
-        "files": {"plant": hashlib.sha256(files("plant")).hexdigest()},
+        "risk": {"inputs": {**risk, "files": digests}, "result": None, "ranking": None},
+        "files": digests,
     }
     complete(document, files)
     return bundle.write_bundle(json.dumps(document), document["files"], files)

@@ -55,6 +55,17 @@ def await_jobs(database):
     assert query(database, "SELECT DISTINCT state, error FROM core_job") == [("done", "")]
 
 
+def run_a_job(database):
+    """In an empty database. The sweep sends it to the broker, and a worker runs it."""
+    query(
+        database,
+        "INSERT INTO core_project (version, name, description, allow_self_approval) VALUES (1, 'Example', '', false);"
+        " INSERT INTO core_job (project_id, topic, kind, key, state, attempts, progress, error, created_at)"
+        " VALUES (1, 0, 'find-duplicates', 1, 'queued', 0, 0, '', now())",
+    )
+    await_jobs(database)
+
+
 def lose_a_job(database):
     """Leave a job as a worker that died would."""
     query(database, "UPDATE core_job SET state = 'running', attempts = 1 WHERE id = (SELECT min(id) FROM core_job)")
@@ -129,14 +140,14 @@ def test_work_goes_on_after_a_process_is_killed(demo, word):
 def test_own_servers_replace_the_embedded_ones(tmp_path):
     with postgres(tmp_path / "postgres") as database, redis_server(tmp_path / "redis") as broker:
         env = {"DATABASE_URL": database, "REDIS_URL": broker, "DTBASE_SECRET_KEY": "given" * 10}
-        with serving(tmp_path / "data", "--demo", env=env) as server, redis.Redis.from_url(broker) as client:
-            await_jobs(database)
+        with serving(tmp_path / "data", env=env) as server, redis.Redis.from_url(broker) as client:
+            run_a_job(database)
             assert client.info("commandstats")["cmdstat_lpush"]["calls"] >= 1
             assert query(database, "SELECT to_regclass('kombu_message')") == [(None,)]
             assert [path.name for path in (tmp_path / "data").iterdir()] == ["lock"]
             assert "Traceback" not in server.output
         assert server.process.returncode == 0
-        assert query(database, "SELECT count(*) FROM core_user") == [(3,)]
+        assert query(database, "SELECT count(*) FROM core_job") == [(1,)]
 
 
 @on_linux
@@ -195,8 +206,8 @@ def ordinary():
 
 def test_it_works_for_an_ordinary_user(ordinary):
     folder, options = ordinary
-    with serving(folder / "data", "--demo", **options) as server:
-        await_jobs((folder / "data" / "database-url").read_text())
+    with serving(folder / "data", **options) as server:
+        run_a_job((folder / "data" / "database-url").read_text())
         assert child(server, "-D").uids().real == folder.stat().st_uid != 0
 
 
