@@ -193,7 +193,7 @@ def main() -> None:
     parser.add_argument("--scale", type=int, default=1, help="times the factors, links, entries and references")
     parser.add_argument("--analysts", type=int, default=50)
     parser.add_argument("--web-processes", default="2")
-    parser.add_argument("--seconds", type=float, default=60, help="that they work together")
+    parser.add_argument("--seconds", type=float, default=120, help="that they work together")
     parser.add_argument("--alone-actions", type=int, default=250)
     parser.add_argument("--alone-pause", type=float, default=0.1, help="seconds between those; 5 is the real pace")
     options = parser.parse_args()

@@ -117,13 +117,14 @@ def _start_services(
 ) -> list[Watched]:
     # These log to standard error; Celery uses standard output only to announce that it is stopping.
     command = partial(_python, "dtbase.cli", env=environment, stdout=subprocess.DEVNULL)
+    worker = partial(command, "worker", *["--spare-time"] * (web_processes > 1), "--queue")
     handle = listener.fileno()
     web = partial(_python, "dtbase.server.web", str(handle), env=environment, pass_fds=[handle])
     starters = {
         "web server": partial(web, url),
         **{f"web server {n}": web for n in range(2, web_processes + 1)},
-        **{f"{queue} worker": partial(command, "worker", "--queue", queue) for queue in QUEUES},
-        **{f"slow worker {n}": partial(command, "worker", "--queue", "slow") for n in range(2, slow_workers + 1)},
+        **{f"{queue} worker": partial(worker, queue) for queue in QUEUES},
+        **{f"slow worker {n}": partial(worker, "slow") for n in range(2, slow_workers + 1)},
         "sweep": partial(command, "sweep"),
     }
     services: list[Watched] = []

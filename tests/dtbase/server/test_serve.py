@@ -137,11 +137,22 @@ def test_work_goes_on_after_a_process_is_killed(demo, word):
     assert demo.output.count("Starting it again") == restarts + 1
 
 
-def test_own_servers_replace_the_embedded_ones(tmp_path):
+def test_own_servers_replace_the_embedded_ones_and_two_processes_serve_pages(tmp_path):
     with postgres(tmp_path / "postgres") as database, redis_server(tmp_path / "redis") as broker:
         env = {"DATABASE_URL": database, "REDIS_URL": broker, "DTBASE_SECRET_KEY": "given" * 10}
-        with serving(tmp_path / "data", env=env) as server, redis.Redis.from_url(broker) as client:
+        with (
+            serving(tmp_path / "data", "--web-processes", "2", env=env) as server,
+            redis.Redis.from_url(broker) as client,
+        ):
             run_a_job(database)
+            if sys.platform == "linux":
+                assert os.sched_getscheduler(child(server, "slow").pid) == os.SCHED_IDLE
+            first, second = (each for each in descendants(server) if "dtbase.server.web" in each.cmdline())
+            for paused in (first, second):
+                paused.suspend()
+                answered = status(f"{server.url}/healthz")
+                paused.resume()
+                assert answered == 200
             assert client.info("commandstats")["cmdstat_lpush"]["calls"] >= 1
             assert query(database, "SELECT to_regclass('kombu_message')") == [(None,)]
             assert [path.name for path in (tmp_path / "data").iterdir()] == ["lock"]

@@ -4,6 +4,7 @@ import socket
 import sys
 import warnings
 from argparse import ArgumentParser
+from contextlib import suppress
 from typing import Any
 
 from celery.exceptions import SecurityWarning
@@ -23,14 +24,21 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--queue", choices=QUEUES, required=True)
+        parser.add_argument(
+            "--spare-time", action="store_true", help="on Linux, use only processor time that nothing else wants"
+        )
 
-    def handle(self, *, queue: str, **options: Any) -> None:
+    def handle(self, *, queue: str, spare_time: bool = False, **options: Any) -> None:
         if not settings.DATABASE_URL:
             connection.ensure_connection()  # fails with the message that every command gives
         os.nice(_NICENESS[queue])
         # Celery warns of root because a pickled message can run code. Only JSON is accepted here.
         warnings.simplefilter("ignore", SecurityWarning)
         jobs.warm_up(queue)
+        if spare_time and sys.platform == "linux":
+            # Whatever its niceness, a worker that runs delays each of a request's dozens of wake-ups.
+            with suppress(OSError):
+                os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
         gc.freeze()  # loading a large model would otherwise spend a third of its time on collections
         gc.set_threshold(50_000, 20, 20)
         health.keep_beating(queue)
