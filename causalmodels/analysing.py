@@ -3,11 +3,9 @@
 import time
 from contextlib import suppress
 from dataclasses import asdict
-from datetime import timedelta
 from typing import Any
 
 from django.db.models import Q, QuerySet
-from django.utils import timezone
 
 from causalmodels.engine.analysis import DEFAULT_SAMPLES, analyse
 from causalmodels.exchange.modelfile import from_document
@@ -19,7 +17,6 @@ from dtbase.core.models import Job
 from dtbase.core.problems import InputError
 
 SEED = 0
-_LASTING = timedelta(seconds=30)  # a result this old has outlasted edits, as an official one does those of drafts
 _CHECK_EVERY = 0.25  # seconds
 
 
@@ -45,7 +42,9 @@ class _Replaced(Exception):
 
 def _about_to_be_replaced(result: Result) -> bool:
     """While edits keep coming, no analysis would end in time, and each would take a core from the people at work."""
-    if result.releases.exists() or timezone.now() - result.created_at > _LASTING:
+    runs = Job.objects.filter(kind="quantify", key=result.model_id, finished_at__gt=result.created_at)
+    # The first run made it. One that has outlasted another, as an official result does edits of drafts, may last.
+    if result.releases.exists() or runs[1:].exists():
         return False
     standings = result.standings.select_related("model").defer("model__listed_references")
     return all(each.revision < each.model.revision_for(each.kind) for each in standings)

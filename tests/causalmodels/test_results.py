@@ -1,7 +1,6 @@
 """Results: when they are current, what they carry, and what is shown when there is none."""
 
 from dataclasses import replace
-from datetime import timedelta
 
 import pytest
 
@@ -136,15 +135,14 @@ def analysed(model, kind="official"):
     return outlook(model, kind).numbers.analysis is not None
 
 
-def test_no_analysis_starts_while_an_edit_waits_unless_the_result_has_lasted(cast, built, work, monkeypatch):
+def test_no_analysis_starts_while_an_edit_waits_unless_the_result_has_outlasted_one(cast, built, work):
     change(update_entry, built.entry, cast.analyst, strength=0.1)
     work("analyse")
     assert not analysed(built.model)
     work("quantify")
     change(update_entry, built.entry, cast.analyst, strength=0.2)
-    monkeypatch.setattr(analysing, "_LASTING", timedelta(0))
     work("analyse")
-    assert analysed(built.model)
+    assert analysed(built.model) and not analysed(built.model, "preview")
     work()
     assert analysed(built.model, "preview")
 
