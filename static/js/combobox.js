@@ -99,5 +99,6 @@ document.addEventListener("keydown", (event) => {
   } else if (event.key === "Enter" || event.key === "Tab") {
     if (event.key === "Enter") event.preventDefault(); // Enter in a list never saves the form
     if (option) choose(combo, option);
+    if (document.activeElement !== event.target) event.preventDefault(); // the choice has moved the focus itself
   }
 }, true);

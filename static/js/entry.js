@@ -11,5 +11,5 @@ form.addEventListener("change", ({ detail: option }) => {
   if (title === undefined) return;
   document.getElementById("new-reference").open = true;
   form.elements.new_title.value ||= title;
-  setTimeout(() => form.elements.new_title.focus());
+  form.elements.new_title.focus(); // at once: a timer can fire after the next keys, and shift them by a field
 });

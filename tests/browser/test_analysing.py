@@ -28,7 +28,8 @@ def test_evidence_is_entered_from_the_keyboard_alone(person):
 
     type_with_tabs("Simulator time\t")
     pick("instructor perf", "Instructor Performance")
-    pick("A brand-new example", "New reference")
+    page.evaluate("() => { const later = setTimeout; window.setTimeout = (run, ms) => later(run, ms || 30); }")
+    pick("A brand-new example", "New reference")  # the next keys now come before any timer, as on a busy computer
     expect(page.get_by_label("Title", exact=True)).to_be_focused()
     type_with_tabs("\tExample, A.\t2020\t\tAn example statement.\t12\tv l\tWhy\t0.66-0.9\t\tlik\t")
     expect(page.locator("#strength-after")).to_have_text("0.78")
