@@ -9,6 +9,7 @@ import requests
 
 from causalmodels.engine.point import quantify
 from causalmodels.exchange.files import read_model
+from dtbase import __version__
 from tests import servers
 
 RELEASES = sorted(path for path in (servers.ROOT / "tests" / "fixtures").glob("[0-9]*"))
@@ -49,7 +50,8 @@ def test_a_model_file_of_each_release_gives_its_probability(release):
     assert quantify(spec.official()).target.probability == pytest.approx(expected(release)["probability"], rel=1e-12)
 
 
-@each_release
+# This version's own is restored and compared below.
+@pytest.mark.parametrize("release", [path for path in RELEASES if path.name != __version__], ids=lambda path: path.name)
 def test_a_data_folder_of_each_release_is_backed_up_upgraded_and_whole(release, tmp_path):
     env = {"DJANGO_SETTINGS_MODULE": "dtbase.settings", "PYTHONPATH": str(servers.ROOT)}
     made = servers.dtbase(release / "backup.zip", tmp_path, command=[sys.executable, "-c", AS_IT_WAS], env=env)

@@ -15,7 +15,7 @@ from django.db import connection
 from dtbase.celery import QUEUES, app
 from dtbase.core import health, jobs
 
-_NICENESS = {"quick": 10, "slow": 15}  # pages come first, then the results that people wait for
+_NICENESS = {"quick": 4, "slow": 10}  # pages come first, then the results that people wait for
 
 
 class Command(BaseCommand):
