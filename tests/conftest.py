@@ -14,9 +14,21 @@ from dtbase.cli import COLLECT_AFTER
 from dtbase.core import jobs, projects
 from dtbase.core.models import Job, Role, User
 from tests import building, servers
+from tests.hostile.effort import TIMES
 
 # These start first, so that the run does not end with one worker alone on one of them.
 LONGEST = ("tests/browser/", "test_access.py", "test_containers.py", "test_stored_data.py", "test_serve.py", "hostile/")
+# These run only with DTBASE_FUZZ above 1, which keeps the usual run within its 15 minutes on a slow machine.
+LONG_RUN_ONLY = (
+    "test_a_worker_killed_in_a_recomputation",
+    "test_redis_restarts_empty",
+    "test_postgres_crashes_under_both_workers_and_a_writer",
+    "test_a_role_is_refused_just_where_the_table_says[admin]",
+    "test_ids_of_another_project_in_a_query",
+    "test_a_killed_install_starts_afresh",
+    "test_a_copied_checkout_runs_its_own_code",
+    "test_data_and_the_secret_survive_ctrl_c_and_a_kill",
+)
 
 gc.set_threshold(*COLLECT_AFTER)
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -29,6 +41,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         file = item.nodeid.partition("::")[0]
         item.add_marker(pytest.mark.xdist_group("browser" if file.startswith("tests/browser/") else file))
+        if TIMES == 1 and item.name.startswith(LONG_RUN_ONLY):
+            item.add_marker(pytest.mark.skip(reason="slow: set DTBASE_FUZZ=2 to run it"))
     yield
     items.sort(key=lambda item: next((n for n, name in enumerate(LONGEST) if name in item.nodeid), len(LONGEST)))
 
