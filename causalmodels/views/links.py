@@ -90,7 +90,7 @@ def link_list(request: Request, pk: int) -> HttpResponse:
     for word in request.GET.get("q", "").split()[:10]:
         rows = rows.filter(Q(cause__name__icontains=word) | Q(effect__name__icontains=word))
     rows = rows.order_by("effect__name_key", "cause__name_key")
-    page = paginate(request, rows.values_list("pk", flat=True))  # sorting whole rows takes five times as long
+    page = paginate(request, rows.values_list("pk", flat=True))  # ids sort faster than whole rows
     page.object_list = rows.filter(pk__in=list(page.object_list))
     context |= {
         "page": page,
