@@ -1,6 +1,6 @@
 """Every route and method against every kind of person, from the URL table, so that a new route cannot be missed.
 
-The objects are built once, and each request is undone. tests/access/least_roles.txt says who may do what.
+The objects are built once, and each request is undone. tests/access/least_roles/ says who may do what.
 """
 
 import re

@@ -1,4 +1,4 @@
-"""The routes of the URL table, and the least role that least_roles.txt gives each of their methods."""
+"""The routes of the URL table, and the least role that the files in least_roles/ give each of their methods."""
 
 import re
 from dataclasses import dataclass
@@ -33,7 +33,8 @@ def routes(patterns=None, prefix=""):
 def rules():
     """{route: {method: Rule}}"""
     found = {}
-    for line in Path(__file__).with_name("least_roles.txt").read_text().splitlines():
+    files = sorted(Path(__file__).with_name("least_roles").glob("*.txt"))
+    for line in "\n".join(file.read_text() for file in files).splitlines():
         if line.startswith("/"):
             route, *entries = line.split()
             assert route not in found, route
