@@ -1,3 +1,6 @@
+from hra.changes import urls as changes
 from hra.urls import hfes, phoenix, plants, reports, risk, sacada, sparh
 
-urlpatterns = [route for part in (hfes, sparh, phoenix, sacada, plants, risk, reports) for route in part.urlpatterns]
+_PARTS = (hfes, sparh, phoenix, sacada, plants, risk, reports, changes)
+
+urlpatterns = [route for part in _PARTS for route in part.urlpatterns]

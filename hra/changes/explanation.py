@@ -1,0 +1,106 @@
+"""An explanation as plain values: what the calculation returns, a server stores, and pages and reports show."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, NamedTuple
+
+Method = Literal["exact", "sampled", "grouped"]
+
+
+class Subject(NamedTuple):
+    """A row behind a change, such as ("causalmodels.factor", 7, "leak"). A blank `field` stands for the whole row."""
+
+    model: str
+    id: int
+    field: str = ""
+
+
+@dataclass(frozen=True)
+class Detail:
+    """One value, before and after, in words. A blank side had no such value."""
+
+    label: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class Act:
+    """A line of the history that led to a change. `when` is in ISO 8601."""
+
+    who: str
+    when: str
+    action: str
+    why: str = ""
+
+
+@dataclass(frozen=True)
+class Change:
+    """One thing that a person would name, and what it added to the figure.
+
+    `error` is the standard error of an effect that comes from sampled orders. `members` are the parts of a change that
+    stands for several, which have no effect of their own.
+    """
+
+    kind: str
+    what: str
+    effect: float = 0.0
+    error: float = 0.0
+    details: tuple[Detail, ...] = ()
+    subjects: tuple[Subject, ...] = ()
+    acts: tuple[Act, ...] = ()
+    members: tuple["Change", ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        document: dict[str, Any] = {"what": self.what, "effect": self.effect, "error": self.error, "kind": self.kind}
+        document["details"] = [asdict(detail) for detail in self.details]
+        document["subjects"] = [subject._asdict() for subject in self.subjects]
+        document["acts"] = [asdict(act) for act in self.acts]
+        document["members"] = [member.to_json() for member in self.members]
+        return document
+
+    @classmethod
+    def from_json(cls, document: dict[str, Any]) -> "Change":
+        return cls(
+            kind=document["kind"],
+            what=document["what"],
+            effect=document["effect"],
+            error=document["error"],
+            details=tuple(Detail(**each) for each in document["details"]),
+            subjects=tuple(Subject(**each) for each in document["subjects"]),
+            acts=tuple(Act(**each) for each in document["acts"]),
+            members=tuple(cls.from_json(each) for each in document["members"]),
+        )
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The effects of `changes`, the largest first, add up to `after` less `before`. `notes` say what limits them."""
+
+    figure: str
+    unit: str
+    before: float
+    after: float
+    changes: tuple[Change, ...]
+    method: Method = "exact"
+    notes: tuple[str, ...] = ()
+
+    @property
+    def difference(self) -> float:
+        return self.after - self.before
+
+    def to_json(self) -> dict[str, Any]:
+        document: dict[str, Any] = {"before": self.before, "after": self.after}
+        document["changes"] = [change.to_json() for change in self.changes]
+        return document | {"figure": self.figure, "unit": self.unit, "method": self.method, "notes": list(self.notes)}
+
+    @classmethod
+    def from_json(cls, document: dict[str, Any]) -> "Explanation":
+        return cls(
+            figure=document["figure"],
+            unit=document["unit"],
+            before=document["before"],
+            after=document["after"],
+            changes=tuple(Change.from_json(each) for each in document["changes"]),
+            method=document["method"],
+            notes=tuple(document["notes"]),
+        )
