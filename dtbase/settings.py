@@ -88,7 +88,7 @@ TEMPLATES = [
         "DIRS": [_ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["dtbase.core.templatetags.display"],
+            "builtins": ["dtbase.core.templatetags.display", "dtbase.core.templatetags.figures"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

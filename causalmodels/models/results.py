@@ -4,15 +4,15 @@ from django.db import models
 from django.urls import reverse
 
 from causalmodels.models.structure import CausalModel, ModelPart
-from dtbase.core import limits
+from dtbase.core import limits, names
 from dtbase.core.fields import LongText
 from dtbase.core.models import Project, User
 
 
 class Kind(models.TextChoices):
-    OFFICIAL = "official"  # each link's last approved evidence
-    PREVIEW = "preview"  # the drafts too
-    SITE = "site", "Site-updated"  # the official inputs, updated with the counts from a plant's records
+    OFFICIAL = "official", names.CURRENT_LITERATURE  # each link's last approved evidence
+    PREVIEW = "preview", names.PREVIEW_LITERATURE  # the drafts too
+    SITE = "site", names.CURRENT_SITE_UPDATED  # approved evidence, updated with the counts from a plant's records
 
 
 # The kinds that follow from a model alone. Every model has their standings; it has a site standing once it needs one.
@@ -31,7 +31,7 @@ class _Computed(models.Model):
 
 
 class Result(_Computed):
-    """Point values. Official and site-updated ones are kept for good; a preview only until the next replaces it."""
+    """Point values. Current ones, on either basis, are kept for good; a preview only until the next replaces it."""
 
     kind = models.CharField(max_length=10, choices=Kind.choices)
     inputs = models.JSONField(help_text="The model file that was quantified.")
@@ -79,7 +79,7 @@ class Standing(models.Model):
 
 
 class Release(ModelPart):
-    """An official or site-updated result, frozen under a name."""
+    """A current result, on either basis, frozen under a name."""
 
     tracked_fields = ("name", "notes")
 
