@@ -5,7 +5,7 @@ class CausalModelsConfig(AppConfig):
     name = "causalmodels"
 
     def ready(self) -> None:
-        from causalmodels import models
+        from causalmodels import models, navigation
         from causalmodels.services import causal_models, comments, entries, factors, inputs, links, scenarios
         from dtbase.core import history, jobs
         from evidence import signals
@@ -24,3 +24,5 @@ class CausalModelsConfig(AppConfig):
 
         signals.references_changed.connect(inputs.follow_references)
         signals.reference_removing.connect(inputs.protect_reference)
+
+        navigation.connect()

@@ -6,6 +6,7 @@ class EvidenceConfig(AppConfig):
 
     def ready(self) -> None:
         from dtbase.core import history, jobs
+        from evidence import navigation
         from evidence.models import Alias, Distinction, Reference
         from evidence.services import aliases, duplicates, references
 
@@ -16,3 +17,5 @@ class EvidenceConfig(AppConfig):
         history.restorable(Reference, references.update_reference, references.EDITABLE)
         history.restorable(Alias, aliases.update_alias, Alias.tracked_fields)
         history.restorable(Distinction, duplicates.update_distinction, ("removed",))
+
+        navigation.connect()

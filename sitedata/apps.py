@@ -5,7 +5,7 @@ class SiteDataConfig(AppConfig):
     name = "sitedata"
 
     def ready(self) -> None:
-        from sitedata.wiring import matches, records, results
+        from sitedata.wiring import matches, navigation, records, results
 
-        for part in (records, matches, results):
+        for part in (records, matches, results, navigation):
             part.connect()

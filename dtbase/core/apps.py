@@ -6,7 +6,11 @@ class CoreConfig(AppConfig):
     label = "core"
 
     def ready(self) -> None:
-        from dtbase.core import history, projects
+        from dtbase.core import history, layout, projects
         from dtbase.core.models import Project
 
         history.restorable(Project, projects.update_project, ("name", "description", "allow_self_approval"))
+
+        layout.add_entry("project", "activity", "Activity", order=80, pages="history restore")
+        layout.add_entry("project", "members", "People", order=90, pages="edit-member")
+        layout.add_to_section("project", "edit-project")

@@ -6,11 +6,12 @@ from typing import Any
 from django import template
 from django.template.base import FilterExpression, Parser, Token
 from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
 
-from dtbase.core import history
+from dtbase.core import history, layout
 from dtbase.core.addresses import address
 from dtbase.core.memo import Memo
-from dtbase.core.models import Change, Tracked
+from dtbase.core.models import Change, Role, Tracked
 from dtbase.core.numbers import format_number
 from dtbase.core.templatetags._places import section_of, tabs_of
 
@@ -70,6 +71,26 @@ def differences(change: Change) -> list[history.Difference]:
     """What the change altered; for a new object, the fields that it came with."""
     blank = {name: value for name, value in change.after.items() if value in (None, "", []) or value is False}
     return history.differences(history.model_of(change.kind), change.before or blank, change.after)
+
+
+@register.simple_tag(takes_context=True)
+def parts(context: template.Context, page: str) -> SafeString:
+    """What other apps have registered for this place, in their order."""
+    assert context.template
+    rendered = []
+    for part in layout.parts_of(page):
+        added = part.context(context) if part.context else {}
+        if added is not None:
+            with context.push(added):
+                rendered.append(context.template.engine.get_template(part.template).render(context))
+    return mark_safe("".join(rendered))
+
+
+@register.simple_tag(takes_context=True)
+def bar_entries(context: template.Context, bar: str) -> list[layout.Entry]:
+    """The links of a bar that this person's role allows."""
+    may = context.get("may") or {}
+    return [entry for entry in layout.entries_of(bar) if entry.role == Role.VIEWER or may.get(entry.role)]
 
 
 @register.simple_tag(takes_context=True)

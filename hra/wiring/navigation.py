@@ -1,0 +1,26 @@
+"""Where this app's pages lie in the navigation, and what it adds to the pages of lower apps."""
+
+from dtbase.core.layout import add_entry, add_part, add_to_section, add_under_tab
+
+
+def connect() -> None:
+    add_entry("project", "hfes", "Human failures", order=40, pages="sacada-data phoenix-data")
+    add_under_tab("hfes", "hfe new-hfe edit-hfe remove-hfe drop-study hfe-sparh hfe-phoenix hfe-sacada")
+    add_under_tab("sacada-data", "sacada-file sacada-records sacada-names remove-sacada-file")
+    add_under_tab("phoenix-data", "phoenix-published new-phoenix-parameters new-questionnaire")
+    add_under_tab("phoenix-data", "phoenix-file remove-phoenix-file")
+
+    add_entry("project", "risk", "Risk", order=50, pages="ties plant")
+    add_to_section("risk", "risk-factors risk-importance risk-what-if risk-trace risk-export risk-results")
+    add_under_tab("risk-trace", "risk-trace-factor")
+    add_under_tab("ties", "factor-tie new-factor-tie edit-factor-tie remove-factor-tie")
+    add_under_tab("ties", "event-tie new-event-tie edit-event-tie remove-event-tie")
+    add_under_tab("plant", "plant-version upload-plant edit-plant remove-plant plant-measure plant-end-state")
+    add_under_tab("plant", "plant-figures plant-trees plant-events")
+    add_under_tab("plant-figures", "plant-figure")
+    add_under_tab("plant-trees", "plant-gate plant-event-tree")
+    add_under_tab("plant-events", "plant-event")
+
+    add_entry("project", "reports", "Reports", order=70, pages="new-project-release project-release")
+
+    add_part("project-home", "hra/risk/_home.html", order=50)
