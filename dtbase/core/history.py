@@ -7,9 +7,13 @@ from typing import Any
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db.models import Model, Q, QuerySet
+from django.dispatch import Signal
 
 from dtbase.core import pulse
 from dtbase.core.models import Change, Tracked, User
+
+# Sent inside every write. Keywords: objects, and changes, which holds the line of history of each.
+recorded = Signal()
 
 _restorers: dict[str, tuple[Callable[..., Tracked], tuple[str, ...]]] = {}
 
@@ -52,7 +56,7 @@ def record(
     quiet: bool = False,
 ) -> None:
     """Add a line for each of `objects`, which share a project and topic, and tell open pages."""
-    changes = (
+    changes = [
         Change(
             project_id=obj.project_id,
             topic=obj.topic,
@@ -69,8 +73,9 @@ def record(
             quiet=quiet,
         )
         for obj in objects
-    )
+    ]
     Change.objects.bulk_create(changes, batch_size=1000)
+    recorded.send(Change, objects=objects, changes=changes)
     pulse.beat(objects[0].project_id, objects[0].topic)
 
 
@@ -117,18 +122,25 @@ def restored_values(change: Change, current: Tracked) -> dict[str, Any]:
 
 def restore(change: Change, *, actor: User, version: int, reason: str = "") -> Tracked:
     """Bring an object back to its state at `change`. That is an edit like any other: same role, same review."""
-    model = model_of(change.kind)
-    current = model._default_manager.get(pk=change.object_id)
+    current = model_of(change.kind)._default_manager.get(pk=change.object_id)
     values = restored_values(change, current)
     if not values:
         raise ValidationError("There is nothing to restore: it is in that state now.")
-    for name, value in values.items():
-        related: Any = model._meta.get_field(name).related_model
-        if related and value:
-            values[name] = related._default_manager.get(pk=value["id"])
-    service, _ = _restorers[change.kind]
     reason = f"Restored from version {change.version}. {reason}".strip()
-    return service(current, actor=actor, version=version, reason=reason, **values)
+    return put_back(current, values, actor=actor, version=version, reason=reason)
+
+
+def put_back(obj: Tracked, values: Mapping[str, Any], *, actor: User, version: int, reason: str) -> Tracked:
+    """Hand `values`, in the form in which the history keeps them, to the usual edit of `obj`."""
+    service, fields = _restorers.get(obj._meta.label_lower, (None, ()))
+    if service is None or not set(values) <= set(fields):
+        raise ValidationError(f"This change to the {obj._meta.verbose_name} can be undone only on its own page.")
+    changes = dict(values)
+    for name, value in values.items():
+        related: Any = obj._meta.get_field(name).related_model
+        if related and value:
+            changes[name] = related._default_manager.get(pk=value["id"])
+    return service(obj, actor=actor, version=version, reason=reason, **changes)
 
 
 def _identity(value: Any) -> Any:

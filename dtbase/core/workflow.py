@@ -121,9 +121,13 @@ def is_own(subject: Any, user: User, project: Project) -> bool:
     return user.pk in subject.contributors and not project.allow_self_approval
 
 
+def own_work_of(user: User) -> Q:
+    """The rule of `is_own`, for a query."""
+    return Q(contributors__contains=[user.pk], project__allow_self_approval=False)
+
+
 def for_review_by(user: User) -> Q:
-    own = Q(contributors__contains=[user.pk], project__allow_self_approval=False)
-    return in_projects(user, Role.REVIEWER) & Q(status=Status.SUBMITTED) & ~own
+    return in_projects(user, Role.REVIEWER) & Q(status=Status.SUBMITTED) & ~own_work_of(user)
 
 
 def to_finish_by(user: User) -> Q:

@@ -1,3 +1,4 @@
+from dtbase.core.models.acceptance import InputChange, UnlistedProject
 from dtbase.core.models.activity import Change, Presence, Pulse
 from dtbase.core.models.base import ProjectObject, Tracked
 from dtbase.core.models.jobs import Heartbeat, Job, Upload
@@ -9,6 +10,7 @@ __all__ = [
     "Decision",
     "Heartbeat",
     "Identity",
+    "InputChange",
     "Job",
     "Membership",
     "Presence",
@@ -21,6 +23,7 @@ __all__ = [
     "Status",
     "Token",
     "Tracked",
+    "UnlistedProject",
     "Upload",
     "User",
     "Verdict",
