@@ -19,6 +19,7 @@ def reserve(host: str, port: int) -> socket.socket:
     try:
         # IPv4 comes first, so that `localhost` means the same on every machine.
         family, *_, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM), key=lambda found: found[0])
+        _check_free(family, address)
         return _bound(family, address)
     except (socket.gaierror, UnicodeError):
         raise ServerError(f"{host!r} is not a known host name or address. Check --host.") from None
@@ -55,6 +56,14 @@ def allowed_hosts(host: str, bound: str) -> list[str]:
         names += [a.address.partition("%")[0] for a in addresses if a.family in (socket.AF_INET, socket.AF_INET6)]
     given = [name.strip() for name in os.environ.get("DTBASE_ALLOWED_HOSTS", "").split(",") if name.strip()]
     return list(dict.fromkeys([*given, *_LOOPBACK_NAMES, *map(_bracketed, names)]))
+
+
+def _check_free(family: int, address: tuple[object, ...]) -> None:
+    """Listen for an instant. Linux may let a second socket bind to a reserved port, but never lets it listen there."""
+    with socket.socket(family) as trial:
+        trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        trial.bind(address)
+        trial.listen()
 
 
 def _bound(family: int, address: tuple[object, ...]) -> socket.socket:

@@ -44,3 +44,27 @@ def test_the_printed_address_can_be_opened(host, shown):
 def test_a_port_is_taken_from_the_moment_it_is_reserved():
     with address.reserve("127.0.0.1", 0) as first, pytest.raises(ServerError, match="already in use"):
         address.reserve("127.0.0.1", first.getsockname()[1])
+
+
+def test_a_reserved_port_refuses_connections_until_it_is_listened_on():
+    with address.reserve("127.0.0.1", 0) as reserved, pytest.raises(ConnectionRefusedError):
+        socket.create_connection(reserved.getsockname())
+
+
+def serve_one_connection(reserved):
+    """Listen as the web server does. It closes the connection first, which leaves its end in TIME_WAIT."""
+    reserved.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    reserved.listen()
+    with socket.create_connection(reserved.getsockname()) as client:
+        reserved.accept()[0].close()
+        assert client.recv(1) == b""
+
+
+def test_a_port_can_be_reserved_again_straight_after_a_stop_but_only_once():
+    with address.reserve("127.0.0.1", 0) as first:
+        port = first.getsockname()[1]
+        serve_one_connection(first)
+    with address.reserve("127.0.0.1", port) as second:
+        with pytest.raises(ServerError, match="already in use"):
+            address.reserve("127.0.0.1", port)
+        serve_one_connection(second)
