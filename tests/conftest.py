@@ -14,6 +14,7 @@ from dtbase.cli import COLLECT_AFTER
 from dtbase.core import jobs, projects
 from dtbase.core.models import Job, Role, User
 from tests import building, servers
+from tests.database import copy_migrated_cluster
 from tests.hostile.effort import TIMES
 
 # These start first, so that the run does not end with one worker alone on one of them.
@@ -48,9 +49,15 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def django_db_modify_db_settings(tmp_path_factory):
-    with servers.postgres(tmp_path_factory.mktemp("postgres")) as url:
-        settings.DATABASES["default"].update(environ.Env.db_url_config(url))
+def django_db_modify_db_settings(tmp_path_factory, pytestconfig):
+    """The test database starts as a copy of a migrated one, so Django finds no migration left to apply."""
+    folder = tmp_path_factory.mktemp("postgres")
+    if hasattr(pytestconfig, "cache"):  # -p no:cacheprovider takes it away
+        copy_migrated_cluster(pytestconfig.cache.mkdir("postgres"), folder)
+    with servers.postgres(folder) as url:
+        database = settings.DATABASES["default"]
+        database.update(environ.Env.db_url_config(url))
+        database["TEST"]["TEMPLATE"] = database["NAME"]
         yield
 
 
