@@ -13,6 +13,7 @@ from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError, quoted
 from hra import signals
+from hra.calculations import PLANT
 from hra.logic.compiled import CompiledPlant, compile_plant
 from hra.logic.mef import read_mef
 from hra.logic.model import PlantModel
@@ -149,6 +150,7 @@ def _keep(plant: Plant, digest: str, made: CompiledPlant, states: dict[str, list
         plant=plant,
         digest=digest,
         software=__version__,
+        calculations=PLANT.versions,
         mission_time=plant.mission_time,
         end_states=states,
         counts=counts,

@@ -11,9 +11,9 @@ from dtbase.core.database import snapshot
 from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError
+from hra.calculations import RANKING
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
-from hra.joint.rules import RULE
 from hra.logic.compiled import CompiledPlant
 from hra.models.plants import PlantResult
 from hra.models.risk import RiskRanking, RiskResult, RiskStanding
@@ -50,7 +50,11 @@ def rank_risk(job: Job) -> None:
     except InputError as error:
         outcome = {"problem": str(error)}
     RiskRanking.objects.get_or_create(
-        project_id=job.key, digest=result.digest, software=result.software, rule=RULE, defaults=outcome
+        project_id=job.key,
+        digest=result.digest,
+        software=result.software,
+        calculations=RANKING.versions,
+        defaults=outcome,
     )
     pulse.beat(job.key)
 

@@ -24,6 +24,7 @@ class _Computed(models.Model):
     model = models.ForeignKey(CausalModel, models.PROTECT, related_name="%(class)s_set")
     digest = models.CharField(max_length=64, help_text="SHA-256 of the inputs.")
     software = models.CharField(max_length=40)
+    calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -62,7 +63,9 @@ class Analysis(_Computed):
 
     class Meta:
         verbose_name_plural = "analyses"
-        constraints = [models.UniqueConstraint(fields=["model", "digest", "software"], name="one_analysis")]
+        constraints = [
+            models.UniqueConstraint(fields=["model", "digest", "software", "calculations"], name="one_analysis")
+        ]
 
 
 class Standing(models.Model):

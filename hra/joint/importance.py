@@ -12,12 +12,13 @@ import numpy as np
 
 from causalmodels.engine.joint import MOST_NUMBERS
 from dtbase.core.problems import InputError
+from hra.calculations import RANKING
 from hra.joint._case import Json, Key, read_case
 from hra.joint._causes import Causes
 from hra.joint._solving import Solver
 from hra.joint._states import Mixture, States
 from hra.joint.measures import standard_error
-from hra.joint.rules import OWN_LEVELS, RULE, SHARED_LEVELS
+from hra.joint.rules import SHARED_LEVELS
 from hra.logic.compiled import CompiledPlant, Figure
 from hra.logic.values import Values
 from hra.methods import BEST, WORST, Files
@@ -34,12 +35,15 @@ _FEWEST = 100
 _BATCH = 4_000_000  # numbers held for the variants that are solved in one pass
 
 
-def rank(document: Mapping[str, Any], files: Files, plant: CompiledPlant | None = None, *, rule: int = RULE) -> Json:
+def rank(
+    document: Mapping[str, Any], files: Files, plant: CompiledPlant | None = None, *, rule: int | None = None
+) -> Json:
     """For each of the first figures: `factors`, `inputs`, `hfes` and `events`, most important first, and `cut_sets`.
 
     `notes` are about the factors, and `cautions` about the inputs. An earlier `rule` is only for checking a release.
     """
-    if rule not in (SHARED_LEVELS, OWN_LEVELS):
+    rule = RANKING.running if rule is None else rule
+    if rule not in range(1, RANKING.version + 1):
         raise InputError("This DT-BASE does not know the rule by which the ranking was made. Upgrade it.")
     case = read_case(document, files)
     solver = Solver(case, plant)

@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast
 
@@ -110,7 +111,7 @@ def _run(size: int, kind: Any, events: int, attempts: Sequence[Callable[[Any], A
         with _stack_lock:
             usual = threading.stack_size((16 + (events * _STACK_PER_EVENT >> 20)) << 20)
             try:
-                future = pool.submit(run)
+                future = pool.submit(copy_context().run, run)  # so that it sees the versions in use
             finally:
                 threading.stack_size(usual)
         return future.result()

@@ -96,6 +96,7 @@ class HfeResult(models.Model):
     method = models.CharField(max_length=10)
     digest = models.CharField(max_length=64, help_text="SHA-256 of the study.")
     software = models.CharField(max_length=40)
+    calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
     study = models.JSONField()
     summary = models.JSONField(null=True)  # methods.Outcome without its details
@@ -104,4 +105,6 @@ class HfeResult(models.Model):
 
     class Meta:
         ordering = ["-pk"]
-        constraints = [models.UniqueConstraint(fields=["hfe", "digest", "software"], name="one_hfe_result")]
+        constraints = [
+            models.UniqueConstraint(fields=["hfe", "digest", "software", "calculations"], name="one_hfe_result")
+        ]

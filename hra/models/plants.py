@@ -99,6 +99,7 @@ class PlantResult(models.Model):
     plant = models.ForeignKey(Plant, models.PROTECT, related_name="results")
     digest = models.CharField(max_length=64, help_text="SHA-256 of the files' digests and the options.")
     software = models.CharField(max_length=40)
+    calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
     mission_time = models.FloatField()
     end_states = models.JSONField(help_text="As they were used: the files' own and the project's together.")
@@ -106,7 +107,7 @@ class PlantResult(models.Model):
     warnings = models.JSONField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["plant", "digest"], name="one_plant_result")]
+        constraints = [models.UniqueConstraint(fields=["plant", "digest", "calculations"], name="one_plant_result")]
 
 
 class PlantDiagrams(models.Model):

@@ -7,6 +7,7 @@ from causalmodels.models import Factor, Release
 from dtbase.core import limits
 from dtbase.core.fields import LongText
 from dtbase.core.models import Project, Reviewed
+from hra.calculations import RANKING
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
 
@@ -95,6 +96,7 @@ class RiskResult(models.Model):
     project = models.ForeignKey(Project, models.PROTECT, related_name="+")
     digest = models.CharField(max_length=64, help_text="SHA-256 of the inputs.")
     software = models.CharField(max_length=40)
+    calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
     inputs = models.JSONField(help_text="The document that `hra.joint` takes, with its options and seed.")
     data = models.JSONField()  # hra.joint.risk.calculate
@@ -110,15 +112,20 @@ class RiskRanking(models.Model):
     project = models.ForeignKey(Project, models.PROTECT, related_name="+")
     digest = models.CharField(max_length=64)
     software = models.CharField(max_length=40)
-    rule = models.PositiveSmallIntegerField()  # hra.joint.rules
+    calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
     data = models.JSONField(null=True)  # hra.joint.importance.rank
     problem = models.TextField(blank=True)  # why there is no data
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["project", "digest", "software", "rule"], name="one_risk_ranking")
+            models.UniqueConstraint(fields=["project", "digest", "software", "calculations"], name="one_risk_ranking")
         ]
+
+    @property
+    def rule(self) -> int:
+        """The version of the ranking's own calculation."""
+        return int(self.calculations.get(RANKING.name, 1))
 
 
 class RiskStanding(models.Model):

@@ -8,13 +8,14 @@ from typing import Any
 from causalmodels.engine.analysis import analyse, uncertainty
 from causalmodels.engine.point import quantify
 from causalmodels.exchange.modelfile import from_document, to_document
-from dtbase.core.documents import digest_of
+from dtbase.core.calculations import Versions, by_versions
+from dtbase.core.documents import ABSENT, Pair, digest_of, pairs
 from dtbase.core.problems import InputError
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
-from hra.joint.rules import RULE, corrections, rule_of
 from hra.methods import LABELS, Files, method_named
-from hra.reporting._comparing import ABSENT, verdicts
+from hra.reporting.versions import corrected as corrected
+from hra.reporting.versions import versions_of
 from sitedata.updating import documents
 from sitedata.updating.counting import SourceCounts
 from sitedata.updating.networks import update_model
@@ -41,6 +42,7 @@ class _Part:
     holder: Json
     key: str
     compute: Callable[[], Any]
+    versions: Versions
 
 
 def complete(document: Json, files: Files) -> list[Check]:
@@ -63,17 +65,10 @@ def verify(document: Json, files: Files) -> list[Check]:
         raise InputError(f"This is not a whole release, as a server exports it ({error!r}).", "release.json") from None
 
 
-def corrected(document: Json) -> list[str]:
-    """The rules that `verify` repeats for this release, though they have been corrected since."""
-    try:
-        return corrections(document["risk"]["ranking"])
-    except (LookupError, TypeError, AttributeError):
-        return []  # there is no ranking, or a damaged one, which `verify` reports
-
-
 def _fresh(part: _Part) -> Any:
     try:
-        return part.compute()
+        with by_versions(part.versions):
+            return part.compute()
     except InputError as error:
         return {"problem": str(error)}
 
@@ -86,38 +81,58 @@ def _checked(part: _Part) -> Check:
         and not (isinstance(stored, dict) and set(stored) == {"problem"})
     ):
         return Check(part.name, 0, (f"cannot be computed: {fresh['problem']}",))
-    found = list(verdicts(stored, fresh, part.key))
-    differing = tuple(place for place, verdict in found if verdict == "differs")
-    return Check(part.name, len(found), differing, sum(verdict == "reworded" for _, verdict in found))
+    compared, reworded, differing = 0, 0, []
+    for pair in pairs(stored, fresh, part.key):
+        compared += 1
+        if pair.same:
+            continue
+        if pair.remark:
+            reworded += 1
+        else:
+            differing.append(_difference(pair))
+    return Check(part.name, compared, tuple(differing), reworded)
+
+
+def _difference(pair: Pair) -> str:
+    if pair.stored is ABSENT:
+        return f"{pair.place} is missing from the release"
+    if pair.fresh is ABSENT:
+        return f"{pair.place} is extra in the release"
+    if isinstance(pair.stored, list) and isinstance(pair.fresh, list | tuple):
+        gap = len(pair.stored) - len(pair.fresh)
+        how = "extra in" if gap > 0 else "missing from"
+        return f"{pair.place}: {abs(gap):,} {'entry is' if abs(gap) == 1 else 'entries are'} {how} the release"
+    return pair.place
 
 
 def _parts(document: Json, files: Files) -> Iterator[_Part]:
     files, models = cache(files), {model["id"]: model for model in document["models"]}
     for model in models.values():
-        name = model["title"]
-        yield _Part(f"{name}: inputs", model, "digest", partial(digest_of, model["inputs"]))
-        yield _Part(f"{name}: probabilities and importance", model, "result", partial(_point, model))
-        yield _Part(f"{name}: uncertainty and sensitivity", model, "analysis", partial(_analysis, model))
+        name, part = model["title"], partial(_Part, versions=versions_of(document, model))
+        yield part(f"{name}: inputs", model, "digest", partial(digest_of, model["inputs"]))
+        yield part(f"{name}: probabilities and importance", model, "result", partial(_point, model))
+        yield part(f"{name}: uncertainty and sensitivity", model, "analysis", partial(_analysis, model))
         if site := model["site"]:
             update = cache(partial(_site, site, models[site["literature"]]))
-            yield _Part(f"{name}: counts and target update", site, "update", partial(_item, update, "update"))
-            yield _Part(f"{name}: network from the counts", model, "digest", partial(_item, update, "network"))
+            yield part(f"{name}: counts and target update", site, "update", partial(_item, update, "update"))
+            yield part(f"{name}: network from the counts", model, "digest", partial(_item, update, "network"))
         elif model["id"].endswith("-site"):
-            yield _Part(f"{name}: counts and target update", {}, "site", dict)
+            yield part(f"{name}: counts and target update", {}, "site", dict)
+    part = partial(_Part, versions=versions_of(document))
     for hfe in document["hfes"]:
         for each in hfe["studies"]:
             name = f"{hfe['name']}: {LABELS[each['study']['method']]}"
-            yield _Part(name, each, "outcome", partial(_outcome, each["study"], files))
+            yield part(name, each, "outcome", partial(_outcome, each["study"], files))
     if risk := document["risk"]:
         claim = {"inputs": _risk_inputs(risk["inputs"]["models"], "model", risk["inputs"]["hfes"], lambda each: each)}
         released, result = (
             partial(_released, document, claim["inputs"]),
             cache(partial(calculate, risk["inputs"], files)),
         )
-        yield _Part("Risk: rests on the models and studies above", claim, "inputs", released)
-        yield _Part("Risk: tied HEPs and figures", risk, "result", result)
-        yield _Part("Risk: rankings and cut sets", risk, "ranking", partial(_ranking, risk, result, files))
-    yield _Part("Files: each belongs to a study or the risk", document, "files", partial(_named_files, document))
+        yield part("Risk: rests on the models and studies above", claim, "inputs", released)
+        yield part("Risk: tied HEPs and figures", risk, "result", result)
+        yield part("Risk: rankings and cut sets", risk, "ranking", partial(_ranking, risk, result, files))
+    yield part("Files: each belongs to a study or the risk", document, "files", partial(_named_files, document))
 
 
 def _item(compute: Callable[[], Json], key: str) -> Any:
@@ -144,11 +159,7 @@ def _named_files(document: Json) -> Json:
 
 
 def _ranking(risk: Json, result: Callable[[], Json], files: Files) -> Json | None:
-    """By the rule that made the released one."""
-    if not result()["figures"]:
-        return None
-    stored = risk.get("ranking")
-    return rank(risk["inputs"], files, rule=rule_of(stored) if stored else RULE)
+    return rank(risk["inputs"], files) if result()["figures"] else None
 
 
 def _site(site: Json, literature: Json) -> Json:

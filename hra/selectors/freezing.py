@@ -10,6 +10,7 @@ from dtbase.core import review
 from dtbase.core.models import Decision
 from hra.methods import LABELS, method_named
 from hra.models.risk import Basis, EventTie
+from hra.reporting.versions import todays_versions
 from hra.selectors.files import file_named
 from hra.selectors.hfes import Assessment, study_in_words
 from hra.selectors.releasing import Contents
@@ -31,6 +32,7 @@ def frozen(contents: Contents) -> Json:
         "project": {"name": project.name, "description": project.description},
         "examples": contents.examples,
         "left_out": contents.left_out,
+        "calculations": todays_versions(),
         "models": models,
         "hfes": [
             {
@@ -85,6 +87,7 @@ def _model(source: Source, site: SiteResult | None) -> Json:
         ],
         "inputs": result.inputs,
         "digest": result.digest,
+        "calculations": result.calculations,
         "result": result.data,
         "samples": analysis.samples if analysis else DEFAULT_SAMPLES,
         "seed": analysis.seed if analysis else SEED,

@@ -106,7 +106,7 @@ def results(project_id: int) -> QuerySet[RiskResult]:
 def ranking_for(result: RiskResult) -> RiskRanking | None:
     """The standing result has none until it is ranked by today's rule. An earlier one keeps its own, with a caution."""
     identity = {"project_id": result.project_id, "digest": result.digest, "software": result.software}
-    found = RiskRanking.objects.filter(**identity).order_by("-rule").first()
+    found = RiskRanking.objects.filter(**identity).order_by("-pk").first()
     if found and found.rule != RULE:
         if RiskStanding.objects.filter(result=result).exists():
             return None

@@ -127,6 +127,7 @@ class SiteResult(models.Model):
     )
     digest = models.CharField(max_length=64, help_text="SHA-256 of the model, the sources, the counts and the options.")
     software = models.CharField(max_length=40)
+    calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
     options = models.JSONField(help_text="The settings, and the samples and seed behind bounds that were not typed.")
     trace = models.JSONField(help_text="Sources with their digests and uploads, period, records and cautions.")

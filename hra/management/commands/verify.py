@@ -47,6 +47,6 @@ class Command(FileCommand):
             if not differing:
                 self.stdout.write(f"Every number matches: {compared:,} values, each within 1E-9 of its size.")
             for correction in corrections:
-                self.stdout.write(f"Checked by the rule that made it, not by today's. {correction}")
+                self.stdout.write(f"Checked by the calculation that made it, not by today's. {correction}")
         if differing:
             raise CommandError(f"{release}: {differing:,} of the values are missing or do not follow from its inputs.")

@@ -1,0 +1,26 @@
+"""The versions of this app's calculations. `dtbase.core.calculations` says how to add one. Imports no Django."""
+
+from causalmodels.calculations import NETWORK
+from dtbase.core.calculations import Calculation
+
+# What a study comes to by its method: SPAR-H, Phoenix or SACADA.
+HEP = Calculation("hep")
+
+# Reading a plant model's files, and building and evaluating its diagrams: `hra.logic`.
+PLANT = Calculation("plant")
+
+# The tied HEPs and the plant's figures: `hra.joint.risk`.
+RISK = Calculation("risk", uses=(NETWORK, HEP, PLANT))
+
+# The importance measures and cut sets of the risk: `hra.joint.importance`.
+RANKING = Calculation(
+    "ranking",
+    corrections=(
+        "The PSFs were ranked by a rule that has since been corrected. In a SPAR-H task with both diagnosis and "
+        "action, it took as best only a level that both parts have, so never diagnostic procedures or an obvious "
+        "diagnosis. For such a task it understates what Procedures and Complexity would remove, and can show a "
+        "negative amount; their Fussell-Vesely, Birnbaum and rank follow from that. The risk itself and the other "
+        "rankings are not affected.",
+    ),
+    uses=(RISK,),
+)
