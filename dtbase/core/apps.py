@@ -7,9 +7,11 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from dtbase.core import history, layout, projects
+        from dtbase.core.acceptance import wiring as acceptance
         from dtbase.core.models import Project
 
         history.restorable(Project, projects.update_project, ("name", "description", "allow_self_approval"))
+        acceptance.connect(self)
 
         layout.add_entry("project", "activity", "Activity", order=80, pages="history restore")
         layout.add_entry("project", "members", "People", order=90, pages="edit-member")
