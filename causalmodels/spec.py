@@ -88,6 +88,8 @@ class Evidence:
     @property
     def counted(self) -> tuple[EntryRecord, ...]:
         """The entries that count: of a "count once" group, the one with the highest M1·M3, the earliest on a tie."""
+        if not self.overlaps:
+            return self.entries
         dropped: set[str] = set()
         for overlap in self.overlaps:
             if overlap.decision == "once":

@@ -16,6 +16,7 @@ SMALLEST = 1e-280  # a smaller probability may have lost digits to underflow, so
 class Measured(NamedTuple):
     marginals: list[Array]  # by factor, with axes (state, sample)
     measures: Array  # axes (measure, factor, sample); NaN or infinite where undefined
+    probability: Array  # of the target's state, by sample
 
 
 def measure(plan: Plan, values: Array, state: int) -> Measured:
@@ -23,16 +24,17 @@ def measure(plan: Plan, values: Array, state: int) -> Measured:
     arrays = forward(plan, tables)
     outcomes = state_or_not(len(arrays[-1]), state)
     probability = arrays[-1][state] / arrays[-1].sum(axis=0)
-    probability[probability < SMALLEST] = np.nan
+    divisor = np.where(probability < SMALLEST, np.nan, probability)
     marginals: dict[int, Array] = {}
     measures = np.empty((len(MEASURES), len(plan.upstream), values.shape[1]))
     for batch, table, slope in zip(plan.batches, tables, backward(plan, arrays, outcomes), strict=True):
         if batch.final:
             masks = plan.upstream[batch.owners, None], plan.related[batch.owners, None, None]
             with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-                marginal, measures[:, batch.owners] = _measures(by_row(table), slope, probability, *masks)
+                marginal, measures[:, batch.owners] = _measures(by_row(table), slope, divisor, *masks)
             marginals.update(zip(batch.owners.tolist(), marginal, strict=True))
-    return Measured([marginals[factor] for factor in range(len(marginals))], measures + 0.0)  # no negative zero
+    measures += 0.0  # no negative zero
+    return Measured([marginals[factor] for factor in range(len(marginals))], measures, probability)
 
 
 def difference(first: Array, second: Array) -> Array:

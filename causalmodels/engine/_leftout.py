@@ -7,13 +7,13 @@ import numpy as np
 
 from causalmodels.engine._chances import distribution
 from causalmodels.engine._importance import SMALLEST, difference
-from causalmodels.engine._links import Link, resolve_link
+from causalmodels.engine._links import Link, resolve_link, rows_from
 from causalmodels.engine._network import Array, Factor, Network
 from causalmodels.engine._passes import state_or_not, target_distribution
 from causalmodels.engine._pieces import part_starts
 from causalmodels.engine._question import Question
 from causalmodels.engine.reports import LeftOut
-from causalmodels.spec import FactorSpec, Rows
+from causalmodels.spec import Evidence, FactorSpec, Rows
 from dtbase.core.problems import InputError
 from evidence.records import Aggregation
 
@@ -75,9 +75,13 @@ def _without(key: str, links: list[Link], factors: dict[str, Factor], aggregatio
     answerable = True
     for link in links:
         cause, effect, evidence = factors[link.spec.cause].spec, factors[link.spec.effect].spec, link.spec.evidence
-        rest = replace(evidence, entries=tuple([entry for entry in evidence.entries if entry.reference != key]))
+        others = tuple([entry for entry in evidence.entries if entry.reference != key])
+        rest = Evidence(others, evidence.overlaps, evidence.parameters)
         try:
-            new = resolve_link(replace(link.spec, evidence=rest), cause, effect, aggregation).rows
+            if counted := rest.counted:
+                new = rows_from(counted, cause, effect, aggregation)
+            else:
+                new = resolve_link(replace(link.spec, evidence=rest), cause, effect, aggregation).rows
             rows[cause.name, effect.name] = new or _idle(cause, effect)
             if not new:
                 lost.setdefault(effect.name, []).append(cause.name)

@@ -27,7 +27,7 @@ class Link(NamedTuple):
 
 
 def resolve_link(link: LinkSpec, cause: FactorSpec, effect: FactorSpec, aggregation: Aggregation) -> Link:
-    entries = link.evidence.counted if link.evidence.overlaps else link.evidence.entries
+    entries = link.evidence.counted
     groups: Groups = {}
     rows: Rows = ()
     lifts: dict[tuple[int, int], float] = {}
@@ -44,6 +44,11 @@ def resolve_link(link: LinkSpec, cause: FactorSpec, effect: FactorSpec, aggregat
     references = len({entry.reference for entry in entries})
     strength = LinkStrength(link.cause, link.effect, lifts.get((0, 0)), by_state, len(entries), references)
     return Link(link, groups, rows, strength)
+
+
+def rows_from(entries: Sequence[EntryRecord], cause: FactorSpec, effect: FactorSpec, aggregation: Aggregation) -> Rows:
+    """Only the `rows` of a link that has these counted entries, which is much quicker than resolving it."""
+    return _from_entries(_grouped(entries, cause, effect), len(cause.states), len(effect.states), aggregation)[0]
 
 
 def with_rows(link: Link, rows: Rows, cause: FactorSpec, effect: FactorSpec) -> Link:

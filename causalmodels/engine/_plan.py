@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from string import ascii_lowercase
 from typing import NamedTuple
@@ -51,11 +51,17 @@ class Plan:
     def blocks(self) -> list[tuple[int, Batch]]:
         """By piece: a short stretch of its batch, and the number of that stretch's first piece."""
         blocks: list[tuple[int, Batch]] = []
-        for batch in self.batches:
-            for start in range(0, len(batch.owners), _BLOCK):
-                block = batch.stretch(slice(start, start + _BLOCK))
-                blocks += [(len(blocks), block)] * len(block.owners)
+        for block in self.in_stretches(_BLOCK).batches:
+            blocks += [(len(blocks), block)] * len(block.owners)
         return blocks
+
+    def in_stretches(self, pieces: int) -> "Plan":
+        """The same plan, with its batches cut into stretches of at most so many pieces."""
+        stretches = []
+        for batch in self.batches:
+            for start in range(0, len(batch.owners), pieces):
+                stretches.append(batch.stretch(slice(start, start + pieces)))
+        return replace(self, batches=tuple(stretches))
 
 
 @lru_cache(maxsize=16)

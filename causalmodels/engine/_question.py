@@ -1,5 +1,6 @@
 """A network with one state of its target singled out, ready for sampling."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,9 +9,11 @@ from causalmodels.engine._network import Network
 from causalmodels.engine._plan import Plan, compile_plan
 from causalmodels.engine._sampling import Sampler
 from causalmodels.engine._site_sampling import SiteSampler, sampler_for
+from causalmodels.engine._updating import StrengthUpdate
 
 _CHUNK_CELLS = 2**24
 _LONGEST_CHUNK = 1024
+_CACHED_PIECES = 4096  # pieces times samples
 _BUDGET = 10_000_000_000  # for each part of an analysis, in roughly nanoseconds
 
 
@@ -36,7 +39,27 @@ class Question:
 
     @cached_property
     def backward_chunk(self) -> int:
-        """The same where a backward pass follows, for which every array is kept."""
+        """The same where a backward pass follows, for which every array is kept.
+
+        NumPy's fixed cost for each row of an array outweighs the arithmetic of 64 samples, so this is as long as
+        memory allows. Its length changes no digit, except with a single sample or with fitted strengths: there NumPy
+        may add in another order, so the length stays the one with which stored releases were computed.
+        """
+        fitted = any(isinstance(factor.update, StrengthUpdate) for factor in self.network.factors)
+        if fitted or self._budgeted_chunk == 1:
+            return self._budgeted_chunk
+        table_cells = sum(len(batch.owners) * math.prod(batch.shape) for batch in self.plan.batches)
+        cells = 2 * self.sampler.held + self.plan.work + 8 * table_cells  # two streams; tables with their slopes
+        return max(fitting(cells // 2), self._budgeted_chunk)  # twice the room of a forward pass
+
+    @cached_property
+    def backward_plan(self) -> Plan:
+        """The plan with batches so short that the tables of each, for a whole chunk, stay in the processor's cache."""
+        return self.plan.in_stretches(_CACHED_PIECES // self.backward_chunk)
+
+    @cached_property
+    def _budgeted_chunk(self) -> int:
+        """The backward chunk that `affordable` reckons with. Changing it changes how many samples a seed gets."""
         return fitting(5 * (self.sampler.held + self.plan.work))
 
     def narrowed(self) -> "Question":
@@ -51,7 +74,7 @@ class Question:
 
         Work is counted and not timed, so that runs repeat. Short chunks cost more a sample.
         """
-        chunk = self.chunk if passes == 1 else self.backward_chunk
+        chunk = self.chunk if passes == 1 else self._budgeted_chunk
         draw = self.sampler.work * (3 + 16 / chunk)
         solve = self.plan.work * (1 + 16 / chunk) + len(self.plan.steps) * 10_000 / chunk
         return int(_BUDGET / (draws * draw + passes * solve))

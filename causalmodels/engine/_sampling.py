@@ -52,6 +52,15 @@ class _Lifts(NamedTuple):
     complements: Array  # of M2
 
 
+class _Ratings(NamedTuple):
+    """What noise makes of the ratings of some `_Lifts`. The arrays have axes (entry, lift, sample)."""
+
+    credibility: Array
+    strength: Array
+    confidence: Array
+    complement: Array  # of the strength
+
+
 class Sampler:
     """Numbers a network's ratings that have a range, and turns noise for them into parameter values."""
 
@@ -100,22 +109,42 @@ class Sampler:
 
     def values(self, noise: Noise, earlier: Array | None = None) -> Array:
         """Axes (parameter, sample), laid out as `Network.values`. An `earlier` result is written over."""
+        values = self._with_priors_and_leaks(noise, earlier)
+        for lifts in self._lifts:
+            self._put_lifts(values, lifts, _ratings(lifts, noise))
+        return values
+
+    def crossed(self, first: Noise, second: Noise) -> tuple[Array, Array, Array, Array]:
+        """The `values` of the first and of the second, and then of each with its shared inputs from the other.
+
+        Only credibility is ever shared, so the other ratings are worked out once for both of their uses.
+        """
+        a, b = self._with_priors_and_leaks(first), self._with_priors_and_leaks(second)
+        crossed_a, crossed_b = a.copy(), b.copy()
+        for lifts in self._lifts:
+            of_a, of_b = _ratings(lifts, first), _ratings(lifts, second)
+            self._put_lifts(a, lifts, of_a)
+            self._put_lifts(b, lifts, of_b)
+            shared = self.shared[lifts.inputs[0]]
+            of_a.credibility[shared], of_b.credibility[shared] = of_b.credibility[shared], of_a.credibility[shared]
+            self._put_lifts(crossed_a, lifts, of_a)
+            self._put_lifts(crossed_b, lifts, of_b)
+        return a, b, crossed_a, crossed_b
+
+    def _with_priors_and_leaks(self, noise: Noise, earlier: Array | None = None) -> Array:
         values = np.repeat(self.network.values, noise.shape[1], axis=1) if earlier is None else earlier
         for cells, _, _ in self._terms:
             values[cells] = self.network.values[cells]
         for cells, inputs, steps in self._terms:
             values[cells] = np.maximum(values[cells] + (noise[inputs] + 0.5) * steps[:, None], 0)
-        for lifts in self._lifts:
-            ratings = noise[lifts.inputs].astype(float)
-            ratings *= lifts.steps
-            complements = lifts.complements - ratings[1]
-            ratings += lifts.points
-            ratings[0] *= ratings[2]
-            strength, complement = aggregate_samples(ratings[0], ratings[1], complements, self.network.aggregation)
-            if not lifts.first:
-                strength, complement = strength * values[lifts.worst], complement * values[lifts.worst]
-            values[lifts.cells], values[lifts.worst] = strength, complement
         return values
+
+    def _put_lifts(self, values: Array, lifts: _Lifts, ratings: _Ratings) -> None:
+        weights = ratings.credibility * ratings.confidence
+        lift, no_lift = aggregate_samples(weights, ratings.strength, ratings.complement, self.network.aggregation)
+        if not lifts.first:
+            lift, no_lift = lift * values[lifts.worst], no_lift * values[lifts.worst]
+        values[lifts.cells], values[lifts.worst] = lift, no_lift
 
     def _input(self, rating: Rating, users: dict[int, Source], reference: str | None = None) -> int:
         """A new input for a range, but one per reference and range for credibility. A number needs none."""
@@ -176,6 +205,14 @@ def tuned_for_chunks() -> Iterator[None]:
         yield
 
 
+def _ratings(lifts: _Lifts, noise: Noise) -> _Ratings:
+    ratings = noise[lifts.inputs].astype(float)
+    ratings *= lifts.steps
+    complement = lifts.complements - ratings[1]
+    ratings += lifts.points
+    return _Ratings(ratings[0], ratings[1], ratings[2], complement)
+
+
 def _ranged(entries: Sequence[EntryRecord]) -> bool:
     return any(entry.credibility.low != entry.credibility.high for entry in entries)
 
@@ -187,12 +224,13 @@ def _step(low: float, high: float) -> float:
 
 
 def _stacked(first: bool, lifts: list[_Lift]) -> _Lifts:
-    ratings = [[(entry.credibility, entry.strength, entry.confidence) for entry in lift.entries] for lift in lifts]
-    numbers = [
-        [[(rating.point, _step(rating.low, rating.high), rating.complement) for rating in three] for three in entries]
-        for entries in ratings
-    ]
-    points, steps, complements = np.ascontiguousarray(np.array(numbers).T)[..., None]
+    numbers: list[float] = []
+    for lift in lifts:
+        for entry in lift.entries:
+            for rating in (entry.credibility, entry.strength, entry.confidence):
+                numbers += rating.point, _step(rating.low, rating.high), rating.complement
+    by_lift = np.array(numbers).reshape(len(lifts), -1, 3, 3)
+    points, steps, complements = np.ascontiguousarray(by_lift.T)[..., None]
     cells, worst, inputs = (np.array([lift[field] for lift in lifts]) for field in (0, 1, 3))
     return _Lifts(
         first, cells, worst, np.ascontiguousarray(inputs.T), points + steps / 2, steps, (complements - steps / 2)[1]

@@ -39,27 +39,25 @@ def evaluations(question: Question, samples: int, seed: int) -> tuple[Array, Arr
 
 
 def _from_ratings(question: Question, sampler: Sampler, first: Noise, second: Noise, outcome: np.ndarray) -> _Chunk:
-    shared, values = sampler.shared[:, None], sampler.values(first)
-    a, b = (_chance(question, each, outcome) for each in (values, sampler.values(second)))
-    moved = _chance(question, sampler.values(np.where(shared, second, first)), outcome) - a if shared.any() else 0.0
-    others = sampler.values(np.where(shared, first, second))
-    return a, b, moved, dict(_changes(question, values, others, *_slopes(question, values, outcome)))
+    values, values_b, common, own = sampler.crossed(first, second)
+    a, tables, slopes = _slopes(question, values, outcome)
+    b = _chance(question, values_b, outcome)
+    moved = _chance(question, common, outcome) - a if sampler.shared.any() else 0.0
+    return a, b, moved, dict(_changes(question, values, own, tables, slopes))
 
 
 def _with_records(
     question: Question, sampler: Sampler, first: Noise, second: Noise, outcome: np.ndarray, randoms: list[Randoms]
 ) -> _Chunk:
     """An updated table is its posterior mean, which the ratings move, plus a deviation: the input "records"."""
-    network, shared = question.network, sampler.shared[:, None]
-    rated, rated_b, own, common = map(
-        sampler.values, (first, second, np.where(shared, first, second), np.where(shared, second, first))
-    )
+    network = question.network
+    rated, rated_b, common, own = sampler.crossed(first, second)
     values, values_b = network.with_records(rated, randoms[0]), network.with_records(rated_b, randoms[1])
-    a, b = (_chance(question, each, outcome) for each in (values, values_b))
-    tables, slopes = _slopes(question, values, outcome)
+    a, tables, slopes = _slopes(question, values, outcome)
+    b = _chance(question, values_b, outcome)
     by_factor = {
         owner: piece[0].reshape(-1, len(a))
-        for batch, slope in zip(question.plan.batches, slopes, strict=True)
+        for batch, slope in zip(question.backward_plan.batches, slopes, strict=True)
         for owner, piece in zip(batch.owners.tolist(), slope, strict=True)
         if isinstance(network.factors[owner].update, RowUpdate)
     }
@@ -97,10 +95,14 @@ def _smaller_outcome(question: Question) -> np.ndarray:
     return state_or_not(len(distribution), question.state)[int(distribution[question.state] > 0.5)] > 0
 
 
-def _slopes(question: Question, values: Array, outcome: np.ndarray) -> tuple[list[Array], list[Array]]:
-    """By batch, the tables and the derivative of P by their cells."""
-    tables = tables_of(question.plan, values)
-    return tables, backward(question.plan, forward(question.plan, tables), outcome[None].astype(float))
+def _slopes(question: Question, values: Array, outcome: np.ndarray) -> tuple[Array, list[Array], list[Array]]:
+    """P, and by batch the tables and the derivative of P by their cells."""
+    plan = question.backward_plan
+    tables = tables_of(plan, values)
+    arrays = forward(plan, tables)
+    distribution = arrays[-1] / arrays[-1].sum(axis=0)
+    slopes = backward(plan, arrays, outcome[None].astype(float))
+    return distribution[outcome].sum(axis=0), tables, slopes
 
 
 def _changes(
@@ -110,7 +112,7 @@ def _changes(
 
     P is linear in each table, so one backward pass gives every change exactly, with no new inference per input.
     """
-    for batch, table, slope in zip(question.plan.batches, tables, slopes, strict=True):
+    for batch, table, slope in zip(question.backward_plan.batches, tables, slopes, strict=True):
         parts = gather(batch, values)
         for slot, cells in enumerate(batch.parts):
             if cells is not None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from causalmodels.engine._importance import measure
 from causalmodels.engine._leftout import leave_out
-from causalmodels.engine._network import resolve
+from causalmodels.engine._network import Array, resolve
 from causalmodels.engine._passes import target_distribution
 from causalmodels.engine._question import Question, power_of_two
 from causalmodels.engine._sampling import tuned_for_chunks
@@ -49,8 +49,12 @@ def analyse(
     narrow = whole.narrowed()
     notes: list[str] = []
     count = _within("The distribution", samples, max(narrow.affordable(), _FEWEST), narrow, notes)
-    spread = _uncertainty(narrow, count, seed)
-    importance = _importance(whole, samples, seed, notes)
+    importance, probabilities = _importance(whole, samples, seed, notes)
+    if narrow is whole and len(probabilities) == count:
+        # The same network and seed give the same draws, so the target's samples are there already.
+        spread = summarised(probabilities, count, seed, whole.sampler.varied)
+    else:
+        spread = _uncertainty(narrow, count, seed)
     sensitivity = _sensitivity(narrow, samples, seed, notes)
     left_out, references = leave_out(whole.network, narrow)
     if len(left_out) < references:
@@ -92,27 +96,34 @@ def _uncertainty(question: Question, samples: int, seed: int) -> Uncertainty:
     return summarised(values, samples, seed, sampler.varied)
 
 
-def _importance(question: Question, samples: int, seed: int, notes: list[str]) -> tuple[ImportanceSpread, ...]:
-    plan, sampler, names = question.plan, question.sampler, question.network.names
+def _importance(
+    question: Question, samples: int, seed: int, notes: list[str]
+) -> tuple[tuple[ImportanceSpread, ...], Array]:
+    """The factors' intervals, and the target's probability in each sample behind them."""
+    plan, sampler, names = question.backward_plan, question.sampler, question.network.names
     most = min(question.affordable(passes=6), _HELD // (len(MEASURES) * len(names)))
     count = _within("The importance intervals", samples, most, question, notes)
     if not count:
-        return ()
-    others = [index for index in range(len(names)) if index != question.target]
-    values = np.empty((len(MEASURES), len(others), count if sampler.varied else 1))
+        return (), np.empty(0)
+    values = np.empty((len(MEASURES), len(names), count if sampler.varied else 1))
+    probabilities = np.empty(values.shape[2])
     for chunk, drawn in sampler.draws(values.shape[2], question.backward_chunk, seed):
         question.checkpoint()
-        values[:, :, chunk] = measure(plan, drawn, question.state).measures[:, others]
+        measured = measure(plan, drawn, question.state)
+        values[:, :, chunk] = measured.measures
+        probabilities[chunk] = measured.probability
+    values[:, question.target] = np.nan  # so that it never ranks first
     shares = np.array([ranks_first(one) for one in values]).T.tolist()
     rows = [
         ImportanceSpread(
-            names[factor],
-            dict(zip(MEASURES, map(interval, values[:, row]), strict=True)),
-            dict(zip(MEASURES, shares[row], strict=True)),
+            name,
+            dict(zip(MEASURES, map(interval, values[:, factor]), strict=True)),
+            dict(zip(MEASURES, shares[factor], strict=True)),
         )
-        for row, factor in enumerate(others)
+        for factor, name in enumerate(names)
+        if factor != question.target
     ]
-    return tuple(sorted(rows, key=_by_median))
+    return tuple(sorted(rows, key=_by_median)), probabilities
 
 
 def _by_median(row: ImportanceSpread) -> float:

@@ -46,7 +46,7 @@ def quantify(spec: ModelSpec, state: str | None = None) -> Quantification:
     """Marginals, strengths and importance, with P the probability of the target's `state`, by default its worst."""
     network = resolve(spec)
     target, position = network.locate(resolve_target(spec), state)
-    marginals, measures = measure(compile_plan(network.structure, target), network.values, position)
+    marginals, measures, _ = measure(compile_plan(network.structure, target), network.values, position)
     by_name = {
         factor.spec.name: dict(zip(factor.spec.states, marginal.ravel().tolist(), strict=True))
         for factor, marginal in zip(network.factors, marginals, strict=True)

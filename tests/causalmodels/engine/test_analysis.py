@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from scipy import stats
 
+from benchmarks.engine_common import layered_model
 from causalmodels.engine import _leftout, _question
 from causalmodels.engine.analysis import analyse, uncertainty
 from causalmodels.engine.point import quantify
@@ -248,3 +249,14 @@ def test_a_small_budget_cuts_the_samples_and_says_so(monkeypatch, budget, phrase
 def test_bad_samples_and_seeds(samples, seed):
     with pytest.raises(InputError, match="must be a whole number from"):
         uncertainty(diamond(), samples, seed)
+
+
+def test_long_chunks_and_shared_draws_change_no_digit(monkeypatch):
+    """Far from the target, effects are as small as rounding errors. So a release verifies only if no digit moves."""
+    spec = layered_model(100, 5)
+    long = analyse(spec, 300, 5)
+    assert 0 < min(row.total for row in long.sensitivity) < 1e-15
+    assert long.uncertainty == uncertainty(spec, 300, 5)
+    monkeypatch.setattr(_question, "_LONGEST_CHUNK", 64)
+    monkeypatch.setattr(_question, "_CACHED_PIECES", 10**6)
+    assert analyse(spec, 300, 5) == long
