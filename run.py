@@ -2,7 +2,9 @@
 """Run DT-BASE from this checkout, first installing what it needs into .venv.
 
 python3 run.py serve [--demo]   start the server; any other `dtbase` command works the same way
-python3 run.py test [ARGS]      run the tests
+python3 run.py test             run the quick set of tests
+python3 run.py test -m slow     run the rest
+python3 run.py test PATH...     run every test there, quick or slow; `tests` is all of them
 python3 run.py --install        only install, with the test tools
 """
 

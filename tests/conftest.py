@@ -13,27 +13,23 @@ from rest_framework.test import APIClient
 from dtbase.cli import COLLECT_AFTER
 from dtbase.core import jobs, projects
 from dtbase.core.models import Job, Role, User
-from tests import building, servers
+from tests import building, servers, sets
 from tests.database import copy_migrated_cluster
-from tests.hostile.effort import TIMES
 
 # These start first, so that the run does not end with one worker alone on one of them.
 LONGEST = ("tests/browser/", "test_access.py", "test_containers.py", "test_stored_data.py", "test_serve.py", "hostile/")
-# These run only with DTBASE_FUZZ above 1, which keeps the usual run within its 15 minutes on a slow machine.
-LONG_RUN_ONLY = (
-    "test_a_worker_killed_in_a_recomputation",
-    "test_redis_restarts_empty",
-    "test_postgres_crashes_under_both_workers_and_a_writer",
-    "test_a_role_is_refused_just_where_the_table_says[admin]",
-    "test_ids_of_another_project_in_a_query",
-    "test_a_killed_install_starts_afresh",
-    "test_a_copied_checkout_runs_its_own_code",
-    "test_data_and_the_secret_survive_ctrl_c_and_a_kill",
-)
 
 gc.set_threshold(*COLLECT_AFTER)
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """A run that chooses no tests, by a path, -m, -k or --lf, is the quick set."""
+    config.addinivalue_line("markers", "slow: left out of the quick set; tests/sets.py also applies it by folder")
+    names_paths = config.args_source == pytest.Config.ArgsSource.ARGS
+    if not (names_paths or config.option.markexpr or config.option.keyword or config.getoption("lf", False)):
+        config.option.markexpr = "not slow"
 
 
 @pytest.hookimpl(wrapper=True)  # marks before xdist reads them, and sorts after pytest-django has
@@ -42,8 +38,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         file = item.nodeid.partition("::")[0]
         item.add_marker(pytest.mark.xdist_group("browser" if file.startswith("tests/browser/") else file))
-        if TIMES == 1 and item.name.startswith(LONG_RUN_ONLY):
-            item.add_marker(pytest.mark.skip(reason="slow: set DTBASE_FUZZ=2 to run it"))
+        if sets.lies_in_slow_place(item.nodeid):
+            item.add_marker(pytest.mark.slow)
     yield
     items.sort(key=lambda item: next((n for n, name in enumerate(LONGEST) if name in item.nodeid), len(LONGEST)))
 

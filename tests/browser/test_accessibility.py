@@ -1,4 +1,4 @@
-"""axe on the main pages of the demo; with DTBASE_FUZZ above 1, on one page of every kind that links lead to."""
+"""axe on one page of every kind that links in the demo lead to."""
 
 import html
 import re
@@ -10,7 +10,6 @@ from django.urls import resolve
 from playwright.sync_api import expect
 
 from tests import servers
-from tests.hostile.effort import TIMES
 
 # The demo's own objects come first, since their pages are the fullest.
 STARTS = ("/projects/1/", "/models/1/", "/hfes/1/", "/", "/api/v1/docs/")
@@ -68,24 +67,21 @@ def test_the_sign_in_page(visitor):
 def test_every_kind_of_page(person):
     report = release(person("reviewer"))
     page = person("admin")
-    waiting, seen, checked, found = deque((start, 0) for start in STARTS), set(), set(), []
+    waiting, seen, checked, found = deque(STARTS), set(), set(), []
     while waiting:
-        address, clicks = waiting.popleft()
+        address = waiting.popleft()
         if (kind := kind_of(address)) in seen:
             continue
         seen.add(kind)
-        if clicks > 1 and kind[0] not in MAIN and TIMES == 1:
-            continue
         answer = page.request.get(address)
         if "attachment" in answer.headers.get("content-disposition", "") or not answer.headers[
             "content-type"
         ].startswith("text/html"):
             continue
-        waiting += [(html.unescape(link), clicks + 1) for link in LINKS.findall(answer.text())]
-        if kind[0] in MAIN or TIMES > 1:
-            page.goto(address)
-            checked.add(kind)
-            found += findings(page)
+        waiting += [html.unescape(link) for link in LINKS.findall(answer.text())]
+        page.goto(address)
+        checked.add(kind)
+        found += findings(page)
     page.goto(report)
     expect(page.get_by_role("heading", name="Bibliography")).to_be_visible()
     found += findings(page)

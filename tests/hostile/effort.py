@@ -1,4 +1,4 @@
-"""`DTBASE_FUZZ=20` makes the seeded tests of this folder try 20 times as many cases, and adds the slowest."""
+"""`DTBASE_FUZZ=20` makes the seeded tests of this folder try 20 times as many cases."""
 
 import os
 

@@ -16,12 +16,8 @@ from evidence.services.imports import start_import
 from sitedata.services.records import create_source
 from tests import servers
 from tests.hostile import samples
-from tests.hostile.effort import TIMES
 from tests.hostile.oversized import CASES
 from tests.sitedata.exporting import draft_upload
-
-# These write and read files of millions of rows, which takes a minute in all.
-SLOW = {"NET: words", "sheet: rows", "sheet: empty rows", "export: rows", "SACADA: rows", "SACADA: cells"}
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +37,7 @@ def capped():
         yield outcome
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if TIMES > 1 or name not in SLOW])
+@pytest.mark.parametrize("name", CASES)
 def test_input_past_a_limit_is_refused(capped, name):
     outcome = capped(name)
     assert "fault" not in outcome, outcome["fault"]

@@ -88,8 +88,7 @@ def test_no_request_is_a_server_error(cast, ids, api, crashes):  # noqa: F811
         kind = operation.path.split("/")[3]
         current = api(cast.admin).get(f"/api/v1/{kind}/{ids[kind]}/").json() if kind in ids else {}
         known = {**ids, "versions": current.get("version", 1)}
-        brief = TIMES == 1 and operation.method.upper() == "GET"  # test_access.py sends junk in queries
-        for mode in [GenerationMode.POSITIVE] if brief else GenerationMode:
+        for mode in GenerationMode:
             for case in cases(operation, mode, 2 * TIMES):
                 case.query = made_real(case.query, known, chance)
                 case.body = made_real(case.body, known, chance)
