@@ -6,7 +6,8 @@ class HraConfig(AppConfig):
 
     def ready(self) -> None:
         from hra.changes import wiring as changes
-        from hra.wiring import hfes, phoenix, plants, reports, risk, sacada, sparh
+        from hra.record import wiring as record
+        from hra.wiring import hfes, navigation, phoenix, plants, reports, risk, sacada, sparh
 
-        for part in (hfes, sparh, phoenix, sacada, plants, risk, reports, changes):
+        for part in (hfes, sparh, phoenix, sacada, plants, risk, reports, changes, record, navigation):
             part.connect()

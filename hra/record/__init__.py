@@ -1,0 +1,1 @@
+"""The figure of record: the release that a reviewer has adopted."""

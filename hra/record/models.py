@@ -1,0 +1,1 @@
+"""The adoptions of releases."""

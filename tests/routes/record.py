@@ -1,0 +1,2 @@
+def objects(cast, built, work, markup, others):
+    return {}
