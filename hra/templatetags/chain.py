@@ -1,4 +1,4 @@
-"""The chain from evidence to risk on a project's home page, whose own app may not import this one."""
+"""The chain from evidence to risk on a project's home page, and the tabs of the risk pages."""
 
 from typing import Any
 

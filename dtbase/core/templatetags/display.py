@@ -13,7 +13,6 @@ from dtbase.core.addresses import address
 from dtbase.core.memo import Memo
 from dtbase.core.models import Change, Role, Tracked
 from dtbase.core.numbers import format_number
-from dtbase.core.templatetags._places import section_of, tabs_of
 
 register = template.Library()
 
@@ -96,13 +95,13 @@ def bar_entries(context: template.Context, bar: str) -> list[layout.Entry]:
 @register.simple_tag(takes_context=True)
 def nav_link(context: template.Context, route: str, *args: Any, label: str, query: str = "") -> str:
     """A tab that is marked as current on its own page, and on the pages under it."""
-    return _link(context, address(route, *args), label, query, within=route in tabs_of(_route(context)))
+    return _link(context, address(route, *args), label, query, within=route in layout.tabs_of(_route(context)))
 
 
 @register.simple_tag(takes_context=True)
 def section_link(context: template.Context, route: str, *args: Any, label: str) -> str:
     """A link of the top bar, which is marked as current on every page of its section."""
-    return _link(context, address(route, *args), label, within=route == section_of(_route(context)))
+    return _link(context, address(route, *args), label, within=route == layout.section_of(_route(context)))
 
 
 def _route(context: template.Context) -> str:
