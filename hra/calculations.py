@@ -4,10 +4,25 @@ from causalmodels.calculations import NETWORK
 from dtbase.core.calculations import Calculation
 
 # What a study comes to by its method: SPAR-H, Phoenix or SACADA.
-HEP = Calculation("hep")
+HEP = Calculation(
+    "hep",
+    corrections=(
+        "SACADA data files were read in a way that has since been corrected. Counts or a rating in cells merged over "
+        "several rows were added once for each row, and states that differ only in punctuation, such as “High.” and "
+        "“High”, were kept apart. Studies by other methods, or on files with neither, are not affected.",
+    ),
+)
 
 # Reading a plant model's files, and building and evaluating its diagrams: `hra.logic`.
-PLANT = Calculation("plant")
+PLANT = Calculation(
+    "plant",
+    corrections=(
+        "Event trees were solved by a calculation that has since been corrected in two ways. A sequence that links to "
+        "another event tree was left out of its end state, which made that end state too low. And paths that overlap "
+        "were added if they collect different expressions, which made a sequence or end state too high. Top gates "
+        "are not affected, nor are event trees that have neither links nor collected expressions.",
+    ),
+)
 
 # The tied HEPs and the plant's figures: `hra.joint.risk`.
 RISK = Calculation("risk", uses=(NETWORK, HEP, PLANT))

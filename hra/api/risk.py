@@ -16,6 +16,7 @@ from dtbase.core.api.base import Strict, TrackedSerializer, VisibleRelatedField,
 from dtbase.core.api.review import REVIEW_FIELDS, ReviewedViewSet
 from dtbase.core.models import Project
 from dtbase.core.pages import download
+from hra.joint.export import DISTRIBUTIONS
 from hra.joint.levels import check_thresholds, level_chances
 from hra.joint.measures import spread
 from hra.models.risk import Basis, EventTie, FactorTie, RiskResult
@@ -112,6 +113,9 @@ class RiskQuestionSerializer(Strict):
 
 class RiskExportSerializer(Strict):
     form = serializers.CharField(default="csv", help_text=f"One of {', '.join(FORMS)}.")
+    distribution = serializers.ChoiceField(
+        DISTRIBUTIONS, default="histogram", help_text="Of each HEP in MEF. Tools differ in how they read a histogram."
+    )
 
 
 class RiskResultViewSet(VisibleViewSet):
@@ -139,7 +143,7 @@ class RiskResultViewSet(VisibleViewSet):
     def export(self, request: Request, pk: str) -> HttpResponse:
         """The HEPs as CSV or MEF, the whole plant model with them, or the result's inputs."""
         report = Report(self.get_object())
-        return download(*exported(report, self.read(RiskExportSerializer, request.query_params)["form"]))
+        return download(*exported(report, **self.read(RiskExportSerializer, request.query_params)))
 
 
 class RiskStandingSerializer(serializers.Serializer[Any]):

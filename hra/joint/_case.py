@@ -77,6 +77,7 @@ class Plant:
     mission_time: float
     end_states: Mapping[str, Sequence[str]] | None  # None for the files' own
     measure: Mapping[str, str]  # the headline: a figure's "key", with the "name" and "unit" to give it
+    histograms: str = ""  # how they are read; see `read_mef`
 
 
 @dataclass(frozen=True)
@@ -180,6 +181,7 @@ def _plant(each: Mapping[str, Any]) -> Plant:
         float(each.get("mission_time", MISSION_TIME)),
         None if states is None else {state["name"]: state["sequences"] for state in states},
         {name: str(each["measure"][name]) for name in ("key", "name", "unit")} if each.get("measure") else {},
+        str(each.get("histograms") or ""),
     )
 
 

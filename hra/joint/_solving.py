@@ -103,4 +103,4 @@ def _events(figures: Sequence[Figure]) -> set[str]:
 def _compiled(case: Case) -> CompiledPlant:
     files = case.plant_files()
     assert case.plant
-    return compile_plant(read_mef(files, case.plant.mission_time), case.plant.end_states)
+    return compile_plant(read_mef(files, case.plant.mission_time, case.plant.histograms), case.plant.end_states)

@@ -24,6 +24,7 @@ __all__ = ["FORMAT", "VERSION", "calculate", "what_if"]
 
 SAMPLED_FIGURES = 50  # the first so many get a distribution, and are part of a what-if
 _FEWEST = 100  # samples that are worth reporting
+_WARNINGS = 100  # of the plant model, that a result repeats
 _NO_SPREAD = "The method gives no uncertainty of its own, so intervals leave that out and are too narrow."
 
 
@@ -110,7 +111,7 @@ def _hep(causes: Causes, key: Key) -> Json:
 
 def _figures(causes: Causes, solver: Solver) -> Json:
     solver.check(states := States(causes, solver.keys))
-    mixture, figures, notes = states.mixture(), [], []
+    mixture, figures, excesses = states.mixture(), [], []
     alone = solver.independent(mixture)
     for figure in solver.figures:
         own = float(figure.value(solver.plant.point))
@@ -124,8 +125,10 @@ def _figures(causes: Causes, solver: Solver) -> Json:
             (values,) = solver.solve([figure], mixture)
             row |= {"value": float(mixture.weights @ values), "independent": float(figure.value(alone))}
             row["error"] = standard_error(states.by_sample(values))
+            if not figure.excess(own) and (excess := figure.excess(row["value"])):
+                excesses.append(f"With the ties, {excess}")
         figures.append(row)
-    chosen = solver.figures[:SAMPLED_FIGURES]
+    notes, chosen = list(excesses), solver.figures[:SAMPLED_FIGURES]
     if len(chosen) > 1 and solver.affordable(chosen, states) < min(states.samples, 10 * _FEWEST):
         chosen = chosen[:1]
         notes.append("To bound time and memory, only the first figure was sampled for its uncertainty.")
@@ -135,12 +138,17 @@ def _figures(causes: Causes, solver: Solver) -> Json:
             raise InputError("The diagrams and the joint states are too many for that.")
         for row, values in zip(figures, solver.sample(chosen, states, samples), strict=False):
             row["uncertainty"] = spread(values)
+            if excess := solver.plant.figures[row["key"]].excess(values):
+                notes.append(excess)
         if samples < states.samples:
             notes.append(f"The uncertainty used {samples:,} samples in place of {states.samples:,}, to bound time.")
     except InputError as error:
-        notes = [f"The uncertainty could not be sampled. {error}"]
+        notes = [*excesses, f"The uncertainty could not be sampled. {error}"]
     notes += [f"The end state “{name}” has no figure. {why}" for name, why in solver.plant.unsummed.items()]
     for key in solver.repeated:
         events = ", ".join(event for event, each in solver.events.items() if each == key)
         notes.append(f"{causes.case.studies[key]} is one failure, so its basic events occur together: {events}.")
-    return {"figures": figures, "notes": notes, "joint_states": states.count << len(solver.repeated)}
+    result = {"figures": figures, "notes": notes, "joint_states": states.count << len(solver.repeated)}
+    if solver.plant.warnings:
+        result["warnings"] = solver.plant.warnings[:_WARNINGS]
+    return result

@@ -2,15 +2,32 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 from hra.logic import limits
 from hra.logic._scope import Definition, Scope, in_order, number
 from hra.logic.expressions import parameters_in
-from hra.logic.model import Basis, Branch, EventTree, Expression, Fork, Initiator, Instruction, Operation, Path
+from hra.logic.model import Basis, Branch, EventTree, Expression, Fork, Initiator, Instruction, Leg, Operation, Path
 
 HOURS_A_YEAR = 8760.0
+
+
+class _Place(NamedTuple):
+    """A branch that is yet to be followed, with what was collected on the way to it."""
+
+    tree: str
+    branch: Branch
+    fork: int = 0  # at which the present leg began
+    functional_event: str = ""  # of that fork
+    before: tuple[int, int] = (0, 0)  # how many of the formulas and of the factors belong to earlier legs
+    formulas: tuple[Any, ...] = ()
+    factors: tuple[int, ...] = ()
+    houses: tuple[tuple[str, bool], ...] = ()
+    share: int = 0
+    forked: bool = False
+    legs: tuple[Leg, ...] = ()
+    through: tuple[str, ...] = ()
 
 
 class EventTrees:
@@ -63,7 +80,7 @@ class EventTrees:
             return Initiator("", frequency, "conditional" if frequency is None else "frequency", ())
         tree = self._scope.find("event-tree", event.element.attrib["event-tree"], event, event.element).name
         first: list[Any] = []
-        paths = tuple(self._walk(event, tree, first))
+        paths, transfers = self._walk(event, tree, first)
         opening = [each.value for each in first if each.kind == "collect-expression"]
         units = [self._unit(name) for factor in opening for name in parameters_in(self.factors[factor])]
         if frequency is not None and "years-1" in units:
@@ -73,7 +90,7 @@ class EventTrees:
             basis = "frequency"
         if any(not path.formulas and not path.factors for path in paths):
             self.warnings.append(f"A path from “{event.name}” collects nothing, so it counts as certain.")
-        return Initiator(tree, frequency, basis, paths)
+        return Initiator(tree, frequency, basis, tuple(paths), tuple(transfers))
 
     def _is_rate(self, factors: list[int]) -> bool:
         return any(isinstance(name := self.factors[each], str) and self._unit(name) == "years-1" for each in factors)
@@ -173,37 +190,57 @@ class EventTrees:
             else:
                 yield instruction
 
-    def _walk(self, event: Definition, first: str, opening: list[Instruction]) -> Iterator[Path]:
-        """`opening` receives what is collected before any fork."""
-        shares = count(1)
-        waiting: list[Any] = [(first, self.trees[first].start, (), (), (), 0, False)]
+    def _walk(self, event: Definition, first: str, opening: list[Instruction]) -> tuple[list[Path], list[Path]]:
+        """The whole paths, and those that stop at a link. `opening` receives what is collected before any fork."""
+        numbers = count(1)
+        paths: list[Path] = []
+        transfers: list[Path] = []
+        waiting = [_Place(first, self.trees[first].start)]
         while waiting:
-            tree, branch, formulas, factors, houses, share, forked = waiting.pop()
-            link = ""
-            for instruction in self._unfold(event, branch.instructions + self.sequences.get(branch.sequence, ())):
-                value: Any = instruction.value
-                if not forked and instruction.kind.startswith("collect"):
-                    opening.append(instruction)
-                if instruction.kind == "collect-formula":
-                    formulas = (*formulas, (value, houses))
-                elif instruction.kind == "collect-expression":
-                    factors, share = (*factors, value), next(shares)
-                    if forked:
-                        self.fractions.add(value)
-                elif instruction.kind == "set-house-event":
-                    houses = tuple(sorted((dict(houses) | dict([value])).items()))
-                else:
-                    link = value
-                self._spend(event, (len(formulas) + len(factors) + len(houses)) // 32)
-            self._spend(event, 1)
-            state = (formulas, factors, houses, share)
+            place, link = self._collect(event, waiting.pop(), numbers, opening)
+            branch, formulas, factors = place.branch, place.formulas, place.factors
+            self._spend(event, 1 + len(place.legs) // 16)
+            if branch.branch:
+                waiting.append(place._replace(branch=self.trees[place.tree].branches[branch.branch]))
+                continue
+            own_factors, has_formula = factors[place.before[1] :], len(formulas) > place.before[0]
+            leg = Leg(next(numbers), place.fork, place.functional_event, own_factors, has_formula)
+            onward = place._replace(fork=leg.number, before=(len(formulas), len(factors)), legs=(*place.legs, leg))
+            if branch.fork:
+                onward = onward._replace(functional_event=branch.fork.functional_event, forked=True)
+                waiting += [onward._replace(branch=each) for _, each in reversed(branch.fork.paths)]
+                continue
+            share = place.share if formulas or not factors else next(numbers)
+            path = Path(branch.sequence, formulas, factors, share, onward.legs, place.through)
             if link:
-                waiting.append((link, self.trees[link].start, *state, forked))
-            elif branch.fork:
-                waiting += [(tree, onward, *state, True) for _, onward in reversed(branch.fork.paths)]
-            elif branch.branch:
-                waiting.append((tree, self.trees[tree].branches[branch.branch], *state, forked))
+                transfers.append(path)
+                start, through = self.trees[link].start, (*place.through, branch.sequence)
+                waiting.append(onward._replace(tree=link, branch=start, functional_event="", through=through))
             else:
                 self._paths += 1
                 self._spend(event, len(formulas) + len(factors))
-                yield Path(branch.sequence, formulas, factors, share if formulas or not factors else next(shares))
+                paths.append(path)
+        return paths, transfers
+
+    def _collect(
+        self, event: Definition, place: _Place, numbers: Iterator[int], opening: list[Instruction]
+    ) -> tuple[_Place, str]:
+        """Follow the instructions of the branch and of its sequence. Also returns the tree that they link to."""
+        formulas, factors, houses, share, link = place.formulas, place.factors, place.houses, place.share, ""
+        instructions = place.branch.instructions + self.sequences.get(place.branch.sequence, ())
+        for instruction in self._unfold(event, instructions):
+            value: Any = instruction.value
+            if not place.forked and instruction.kind.startswith("collect"):
+                opening.append(instruction)
+            if instruction.kind == "collect-formula":
+                formulas = (*formulas, (value, houses))
+            elif instruction.kind == "collect-expression":
+                factors, share = (*factors, value), next(numbers)
+                if place.forked:
+                    self.fractions.add(value)
+            elif instruction.kind == "set-house-event":
+                houses = tuple(sorted((dict(houses) | dict([value])).items()))
+            else:
+                link = value
+            self._spend(event, (len(formulas) + len(factors) + len(houses)) // 32)
+        return place._replace(formulas=formulas, factors=factors, houses=houses, share=share), link

@@ -13,7 +13,7 @@ from dtbase.core.limits import NAME
 from dtbase.core.problems import InputError, Problem
 from hra.logic import limits
 from hra.logic._xml import CONNECTIVES, MOST_PROBLEMS, Document
-from hra.logic.expressions import ARGUMENTS
+from hra.logic.expressions import ARGUMENTS, OF_VALUES
 from hra.logic.formulas import Formula, Gate
 from hra.logic.model import Expression, Operation
 
@@ -73,7 +73,8 @@ def number(text: str) -> float | None:
 class Scope:
     """Gates, basic events and house events share the space of names "event"; every other kind has its own."""
 
-    def __init__(self) -> None:
+    def __init__(self, histograms: str = "") -> None:
+        self.histograms = histograms
         self._spaces: defaultdict[str, dict[str, Definition]] = defaultdict(dict)
         self.events = self._spaces["event"]
         self.labels: dict[tuple[str, str], str] = {}
@@ -216,7 +217,8 @@ class Scope:
         if not least <= len(children) <= most:
             counts = f"{least}" if least == most else f"{least} or {most if most == least + 1 else 'more'}"
             raise user.refusal(f"<{tag}> is supported with {counts} arguments, not {len(children)}.", element)
-        return Operation(tag, tuple([self.expression(child, user, depth + 1) for child in children]))
+        op = OF_VALUES if tag == "histogram" and self.histograms == "values" else tag
+        return Operation(op, tuple([self.expression(child, user, depth + 1) for child in children]))
 
 
 def _twice(again: Definition, first: Definition) -> InputError:

@@ -76,6 +76,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Weibull": lambda scale, shape, start, time: -np.expm1(-np.power(np.maximum(time - start, 0) / scale, shape)),
     "periodic-test": _periodic_test,
 }
+OF_VALUES = "histogram-of-values"
 DEVIATES = frozenset(
     {*(f"{name}-deviate" for name in ("uniform", "normal", "lognormal", "gamma", "beta")), "histogram"}
 )
@@ -98,6 +99,10 @@ _NEEDS: dict[str, tuple[Callable[..., Any], str]] = {
     "histogram": (
         lambda low, *bins: bins and min(np.diff([low, *bins[::2]])) > 0 and min(bins[1::2]) >= 0 < sum(bins[1::2]),
         "bins with rising bounds, and weights that are not negative and not all 0",
+    ),
+    OF_VALUES: (
+        lambda low, *bins: bins and min(np.diff([low, *bins[::2]])) > 0,
+        "bins with rising bounds",
     ),
     "exponential": (lambda *args: min(args) >= 0, "a rate and a time that are not negative"),
     "GLM": (
@@ -123,7 +128,10 @@ def mean_of(expression: Expression, parameters: Mapping[str, float], mission_tim
     args = [mean_of(arg, parameters, mission_time) for arg in expression.args]
     with np.errstate(all="ignore"):
         if op in _NEEDS and not (all(map(math.isfinite, args)) and _NEEDS[op][0](*args)):
-            raise Unusable(f"<{op}> needs {_NEEDS[op][1]}; it has {', '.join(f'{arg:g}' for arg in args[:8])}.")
+            given = ", ".join(f"{arg:g}" for arg in args[:8])
+            raise Unusable(f"<{op.removesuffix('-of-values')}> needs {_NEEDS[op][1]}; it has {given}.")
+        if op == OF_VALUES:
+            return float(np.average(args[2::2], weights=np.diff([args[0], *args[1::2]])))
         return float(_mean(op, *args) if op in DEVIATES else _FUNCTIONS[op](*map(np.float64, args)))
 
 
@@ -160,10 +168,21 @@ class Sampler:
             return self.parameters[expression] if isinstance(expression, str) else np.float64(expression)
         if expression.op == "system-mission-time":
             return np.float64(self._time)
+        if expression.op == OF_VALUES:
+            return self._from_bins(expression.args, random)
         if expression.op in DEVIATES:
             return self._deviate(random, expression.op, [mean_of(x, self._means, self._time) for x in expression.args])
         value = np.asarray(_FUNCTIONS[expression.op](*(self._value(arg, random) for arg in expression.args)), float)
         return value if value.ndim else value[()]
+
+    def _from_bins(self, args: tuple[Expression, ...], random: np.random.Generator) -> Any:
+        """As the MEF specification says: a bin is drawn by its width, and then the bin's own expression is drawn."""
+        widths = np.diff([mean_of(bound, self._means, self._time) for bound in (args[0], *args[1::2])])
+        bins = random.choice(len(widths), self._samples, p=widths / widths.sum())
+        drawn = np.empty(self._samples)
+        for number, expression in enumerate(args[2::2]):
+            np.copyto(drawn, self._value(expression, random), where=bins == number)
+        return drawn
 
     def _deviate(self, random: np.random.Generator, op: str, args: list[float]) -> Any:
         if op == "histogram":

@@ -1,6 +1,6 @@
 """A plant model as it was read. Private events and parameters go by their full path, such as "Train.Pump.root"."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -9,9 +9,15 @@ from hra.logic.formulas import Formula, names_in
 
 MISSION_TIME = 8760.0  # hours
 
+# What the second number of a histogram's bin can be taken for. With no choice it is the weight, with a warning.
+HISTOGRAM_READINGS = {
+    "weights": "The bin's weight, as in SCRAM",
+    "values": "The value that is drawn, as in the MEF specification",
+}
+
 
 class Operation(NamedTuple):
-    """`op` is the name of the MEF element."""
+    """`op` is the name of the MEF element, or "histogram-of-values" for a histogram as the specification reads it."""
 
     op: str
     args: tuple["Expression", ...] = ()
@@ -68,27 +74,52 @@ class EventTree:
     start: Branch
 
 
+class Leg(NamedTuple):
+    """The stretch of a path from one fork or link to the next, and what is collected on it.
+
+    The legs that leave one fork have the same `fork`. One that starts an event tree has no `functional_event`.
+    """
+
+    number: int
+    fork: int
+    functional_event: str
+    factors: tuple[int, ...]
+    collects_formula: bool
+
+
 @dataclass(frozen=True)
 class Path:
     """One way from an initiating event to a sequence. Each formula has the house events that were set before it.
 
     Paths of one `share` collected the same `factors` at the same places, so their formulas are joined by "or".
+    `through` names the sequences that it has passed, each of which links to a further event tree.
     """
 
     sequence: str
     formulas: tuple[tuple[Formula, tuple[tuple[str, bool], ...]], ...]
     factors: tuple[int, ...]
     share: int
+    legs: tuple[Leg, ...] = ()
+    through: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Initiator:
-    """`frequency` is the number of the factor that its attribute gives, if it has one."""
+    """`frequency` is the number of the factor that its attribute gives, if it has one.
+
+    `paths` run to the very end. `transfers` stop at a sequence that links to another event tree.
+    """
 
     event_tree: str
     frequency: int | None
     basis: Basis
     paths: tuple[Path, ...]
+    transfers: tuple[Path, ...] = ()
+
+    @cached_property
+    def sequences(self) -> frozenset[str]:
+        """Those that its paths end in or pass through."""
+        return frozenset(path.sequence for path in (*self.paths, *self.transfers))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +156,21 @@ class PlantModel:
     def reached(self) -> frozenset[str]:
         """The sequences in which a path from an initiating event ends."""
         return frozenset(path.sequence for initiator in self.initiators.values() for path in initiator.paths)
+
+    @cached_property
+    def passed(self) -> frozenset[str]:
+        """The sequences that an end state can hold: those that are `reached`, and those that link to other trees."""
+        return frozenset().union(*(initiator.sequences for initiator in self.initiators.values()))
+
+    def outside(self, end_states: Iterable[Collection[str]]) -> list[str]:
+        """The last sequences of the paths that count for none of these end states."""
+        placed = set[str]().union(*end_states)
+        found = set()
+        for initiator in self.initiators.values():
+            for path in initiator.paths:
+                if path.sequence not in placed and placed.isdisjoint(path.through):
+                    found.add(path.sequence)
+        return sorted(found)
 
     def label(self, name: str, kind: str = "event") -> str:
         return self.labels.get((kind, name), "")

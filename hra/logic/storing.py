@@ -2,26 +2,34 @@
 
 import io
 import json
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from hra.logic.compiled import CompiledPlant, Figure, Term
+from hra.logic.compiled import CompiledPlant, Figure
 from hra.logic.diagram import Diagram
 from hra.logic.model import PlantModel
+from hra.logic.terms import Fraction, Term
 
 
 def dump(plant: CompiledPlant) -> bytes:
-    figures = plant.figures.values()
-    numbers = {each: at for at, each in enumerate(dict.fromkeys(t.diagram for f in figures for t in f.terms))}
+    numbers: dict[Diagram, int] = {}
+
+    def listed(terms: tuple[Term, ...]) -> list[Any]:
+        rows = []
+        for term in terms:
+            number = numbers.setdefault(term.diagram, len(numbers))
+            rows.append((number, term.initiator, term.factors, term.frequency, term.coherent, term.choices))
+        return rows
+
+    figures = [
+        ((each.kind, each.name, each.basis, each.initiator), listed(each.terms), listed(each.unjoined))
+        for each in plant.figures.values()
+    ]
     index = {
         "diagrams": [(each.events, len(each.nodes), each.root) for each in numbers],
-        "figures": [
-            (
-                (each.kind, each.name, each.basis, each.initiator),
-                [(numbers[t.diagram], t.initiator, t.factors, t.frequency, t.coherent) for t in each.terms],
-            )
-            for each in figures
-        ],
+        "figures": figures,
         "unsummed": plant.unsummed,
     }
     nodes = np.concatenate([np.empty((0, 3), np.int32), *(each.nodes for each in numbers)])
@@ -38,8 +46,24 @@ def load(model: PlantModel, content: bytes) -> CompiledPlant:
     for events, size, root in index["diagrams"]:
         diagrams.append(Diagram(tuple(events), nodes[start : start + size], root))
         start += size
-    figures = [
-        Figure(kind, name, basis, tuple(Term(diagrams[t[0]], t[1], tuple(t[2]), t[3], t[4]) for t in terms), initiator)
-        for (kind, name, basis, initiator), terms in index["figures"]
-    ]
+    figures = []
+    for (kind, name, basis, initiator), rows, *later in index["figures"]:  # version 1 of the calculation stored no more
+        terms = tuple(_term(diagrams, *row) for row in rows)
+        unjoined = tuple(_term(diagrams, *row) for row in later[0]) if later else ()
+        figures.append(Figure(kind, name, basis, terms, initiator, unjoined))
     return CompiledPlant(model, {figure.key: figure for figure in figures}, index["unsummed"])
+
+
+def _term(
+    diagrams: list[Diagram],
+    number: int,
+    initiator: str,
+    factors: list[int],
+    frequency: int | None,
+    coherent: bool,
+    choices: Sequence[Any] = (),
+) -> Term:
+    read = []
+    for choice in choices:
+        read.append(tuple(Fraction(event, tuple(indices)) for event, indices in choice))
+    return Term(diagrams[number], initiator, tuple(factors), frequency, coherent, tuple(read))

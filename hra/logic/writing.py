@@ -3,12 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import NormalDist
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dtbase.core.problems import InputError
+from hra.logic.expressions import OF_VALUES
 from hra.logic.mef import Files, Reader
 from hra.logic.model import Expression, Operation
 
@@ -54,6 +56,32 @@ def histogram(samples: ArrayLike, mean: float | None = None) -> Expression:
         weight = len(part) / len(values) / (high - low)
         args += [middle, weight * (high - middle), high, weight * (middle - low)]
     return Operation("histogram", tuple(args))
+
+
+def as_values(weighted: Operation) -> Operation:
+    """The same distribution as a `histogram` of weights, written as the MEF specification reads histograms."""
+    numbers = np.array(weighted.args, dtype=float)
+    bounds, ends = [numbers[0], *numbers[1::2]], np.cumsum(numbers[2::2]) / numbers[2::2].sum()
+    args: list[Expression] = [0.0]
+    reached = 0.0
+    for low, high, end in zip(bounds, bounds[1:], ends.tolist(), strict=False):
+        if end > reached:  # a bin without weight would have no width
+            args += [end, Operation("uniform-deviate", (float(low), float(high)))]
+            reached = end
+    return Operation(OF_VALUES, tuple(args))
+
+
+def lognormal(mean: float, error_factor: float) -> Expression:
+    """With exactly this `mean`, and the `error_factor` at 95%. Without a spread it is the mean alone.
+
+    SCRAM refuses a probability that passes 1 within three standard deviations, so such a one is held at 1 by <min>.
+    """
+    if error_factor <= 1 + 1e-9 or not 0 < mean < 1:
+        return mean
+    deviate = Operation("lognormal-deviate", (mean, error_factor, 0.95))
+    sigma = math.log(error_factor) / NormalDist().inv_cdf(0.95)
+    log_of_tail = math.log(mean) - sigma * sigma / 2 + 3 * sigma
+    return deviate if log_of_tail < -0.01 else Operation("min", (deviate, 1.0))
 
 
 def write_definitions(events: Mapping[str, Redefinition]) -> bytes:
@@ -114,8 +142,9 @@ def _expression(value: Expression) -> Element:
         return Element("parameter", name=value)
     if not isinstance(value, Operation):
         return Element("float", value=repr(float(value)))
-    element, args = Element(value.op), [_expression(arg) for arg in value.args]
-    if value.op == "histogram":
+    element = Element("histogram" if value.op == OF_VALUES else value.op)
+    args = [_expression(arg) for arg in value.args]
+    if element.tag == "histogram":
         args = [args[0], *_pairs("bin", args[1:])]
     elif value.op == "switch":
         args = [*_pairs("case", args[:-1]), args[-1]]

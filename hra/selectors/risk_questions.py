@@ -49,22 +49,19 @@ def ask(report: Report, observe: Mapping[str, Any], fix: Mapping[str, Any]) -> J
     return what_if(document, risk_files(report.result.project_id), observed, fixed, plant)
 
 
-def exported(report: Report, form: str) -> tuple[bytes, str, str]:
-    """The content, name and type of the file."""
+def exported(report: Report, form: str, distribution: str = "histogram") -> tuple[bytes, str, str]:
+    """The content, name and type of the file. `distribution` says how an HEP is written in MEF."""
     result = report.result
     omitted = (each["text"] for each in (*report.trace["omitted"], *report.unresolved))
     now = risk_outlook(result.project_id)
     is_current = now.state == "current" and now.report and now.report.result.pk == result.pk
     origin = f"From DT-BASE risk result {result.pk}{'' if is_current else ', which is not the current one'}."
     notes = tuple(filter(None, [report.example, *omitted, *report.trace["cautions"], origin]))
-    if form == "csv":
-        content = export.heps_as_csv(result.inputs, result.data, notes)
-    elif form == "mef":
-        content = export.heps_as_mef(result.inputs, result.data, notes)
-    elif form == "model":
-        content = export.model_as_mef(result.inputs, result.data, risk_files(result.project_id), notes)
-    elif form == "inputs":
+    if form not in FORMS:
+        raise InputError(f"The form must be one of {', '.join(FORMS)}.")
+    if form == "inputs":
         content = json.dumps(result.inputs, indent=1, ensure_ascii=False).encode()
     else:
-        raise InputError(f"The form must be one of {', '.join(FORMS)}.")
+        files = risk_files(result.project_id)
+        content = export.heps_in_form(form, result.inputs, result.data, files, notes, distribution)
     return content, *FORMS[form]

@@ -16,7 +16,7 @@ from dtbase.core.problems import InputError
 from hra.logic import limits
 from hra.logic.compiled import CompiledPlant, Figure, compile_plant
 from hra.logic.mef import read_mef
-from hra.logic.model import MISSION_TIME, UNITS
+from hra.logic.model import HISTOGRAM_READINGS, MISSION_TIME, UNITS
 
 _MOST_SAMPLES = 1_000_000
 _MOST_LISTED = 100_000
@@ -31,6 +31,11 @@ class Command(FileCommand):
         parser.add_argument("--cut-sets", action="store_true", help="count the minimal cut sets, and list the top ones")
         parser.add_argument("--top", type=int, default=10, metavar="N", help="how many to list (default 10)")
         parser.add_argument("--mission-time", type=float, default=MISSION_TIME, metavar="HOURS", help="default 8760")
+        parser.add_argument(
+            "--histograms",
+            choices=HISTOGRAM_READINGS,
+            help="what a bin's second number is: its weight (SCRAM), or the value (the MEF specification)",
+        )
         parser.add_argument("--samples", type=int, default=0, metavar="N", help="add the uncertainty, from N draws")
         parser.add_argument("--seed", type=int, default=0, metavar="N")
 
@@ -39,15 +44,13 @@ class Command(FileCommand):
             if not 0 <= options[name] <= most:
                 raise CommandError(f"--{name} must be from 0 to {most:,}.")
         try:
-            plant = compile_plant(read_mef(self._read(files), options["mission_time"]))
-            results = {figure: _quantify(plant, figure, options) for figure in plant.figures.values()}
+            plant = compile_plant(read_mef(self._read(files), options["mission_time"], options["histograms"] or ""))
+            results = {figure: self._quantify(plant, figure, options) for figure in plant.figures.values()}
         except InputError as error:
             where = "" if any(str(path) in str(error) for path in files) else f"{', '.join(map(str, files))}: "
             raise CommandError("\n".join(printable(f"{where}{each}") for each in error.problems)) from None
-        for warning in plant.model.warnings:
+        for warning in plant.warnings:
             self.warn(printable(warning))
-        for state, why in plant.unsummed.items():
-            self.warn(printable(f"The end state “{state}” has no figure. {why}"))
         if options["json"]:
             self.print_json(self._document(plant, results))
         else:
@@ -100,20 +103,21 @@ class Command(FileCommand):
                 cells = (", ".join(filter(None, events)) for events in listed)
                 self.print_table(["Value", "Events"], zip((format_number(x["value"]) for x in top), cells, strict=True))
 
-
-def _quantify(plant: CompiledPlant, figure: Figure, options: dict[str, Any]) -> dict[str, Any]:
-    result: dict[str, Any] = {"value": figure.value(plant.point)}
-    if not math.isfinite(result["value"]):
-        raise InputError(f"What is collected for “{figure.name}” is too large for a number.")
-    if options["cut_sets"]:
-        try:
-            result["minimal_cut_sets"] = figure.cut_set_count()
-        except InputError as error:
-            message = f"{error} Leave out --cut-sets for the probabilities alone."
-            raise InputError(message, f"The cut sets of “{figure.name}”") from None
-        result["top_cut_sets"] = [asdict(each) for each in figure.top_cut_sets(plant.point, options["top"])]
-    if options["samples"]:
-        drawn = figure.value(plant.draw(options["samples"], options["seed"], figure.events))
-        summary = [float(np.mean(drawn)), *np.quantile(drawn, [0.05, 0.5, 0.95]).tolist()]
-        result["uncertainty"] = dict(zip(("mean", "p05", "p50", "p95"), summary, strict=True))
-    return result
+    def _quantify(self, plant: CompiledPlant, figure: Figure, options: dict[str, Any]) -> dict[str, Any]:
+        result: dict[str, Any] = {"value": figure.value(plant.point)}
+        if not math.isfinite(result["value"]):
+            raise InputError(f"What is collected for “{figure.name}” is too large for a number.")
+        if options["cut_sets"]:
+            try:
+                result["minimal_cut_sets"] = figure.cut_set_count()
+            except InputError as error:
+                message = f"{error} Leave out --cut-sets for the probabilities alone."
+                raise InputError(message, f"The cut sets of “{figure.name}”") from None
+            result["top_cut_sets"] = [asdict(each) for each in figure.top_cut_sets(plant.point, options["top"])]
+        if options["samples"]:
+            drawn = figure.value(plant.draw(options["samples"], options["seed"], figure.events))
+            if excess := figure.excess(drawn):
+                self.warn(printable(excess))
+            summary = [float(np.mean(drawn)), *np.quantile(drawn, [0.05, 0.5, 0.95]).tolist()]
+            result["uncertainty"] = dict(zip(("mean", "p05", "p50", "p95"), summary, strict=True))
+        return result
