@@ -78,7 +78,7 @@ class QuestionSerializer(Strict):
 
 
 class ResultViewSet(VisibleViewSet):
-    """Every official and site-updated result that a model has had, and its latest preview."""
+    """Every result from approved links that a model has had, literature or site-updated, and its latest preview."""
 
     queryset = Result.objects.defer("inputs")
     serializer_class = ResultSerializer
@@ -96,7 +96,7 @@ class ResultViewSet(VisibleViewSet):
         """Uncertainty, importance intervals, Sobol indices, and the effect of leaving out each reference."""
         if analysis := Numbers(self.get_object()).analysis:
             return Response(AnalysisSerializer(analysis).data)
-        raise NotFound("This result has no analysis. The worker adds one to current and released results.")
+        raise NotFound("This result has no analysis. The worker adds one to the latest and to released results.")
 
     @extend_schema(parameters=[TableQuerySerializer], responses=OpenApiTypes.OBJECT)
     @action(detail=True)

@@ -15,9 +15,10 @@ from django.template.loader import render_to_string
 
 from causalmodels.diagram import Arrow, Box, bar_width, draw
 from causalmodels.models import CausalModel, Status
+from causalmodels.selectors.intervals import interval_of
 from causalmodels.selectors.results import Numbers
 from dtbase.core.memo import Memo
-from dtbase.core.numbers import format_number
+from dtbase.core.numbers import format_figure, format_number, same
 
 _Chances = Mapping[int, Mapping[str, float]]
 _PLACE = "<!--elements-->"  # users' text is escaped, so it cannot hold this
@@ -89,7 +90,7 @@ def model_diagram(
     def fill() -> str:
         return _strengths(sheet, numbers) + _boxes(sheet, numbers, marks, changed or {})
 
-    filled = fill() if changed else _filled.get((sheet, numbers and numbers.identity, *marks.items()), fill)
+    filled = fill() if changed else _filled.get((sheet, numbers and numbers.analysed_identity, *marks.items()), fill)
     words = {int(pk): escape(status) for pk, status in (statuses or {}).items()}
     arrows = [words[pk].join(arrow.parts) if pk in words else arrow.approved for pk, arrow in sheet.arrows.items()]
     return Drawing(sheet.width, sheet.height, len(sheet.boxes), "\n".join([*arrows, filled]))
@@ -117,11 +118,13 @@ def _boxes(sheet: _Sheet, numbers: Numbers | None, marks: Mapping[int, str], cha
     for pk, (worst, body) in sheet.boxes.items():
         mark = escape(marks.get(pk, ""))
         boxes.append(f'<a class="factor {mark}" {body}')
-        if (share := marginals.get(pk, {}).get(worst)) is not None:
-            before = format_number(share)
-            caption, moved = f"{worst[:10]}: {before}", changed.get(pk, {}).get(worst)
-            if moved is not None and format_number(moved) != before:
-                caption, share = f"{before} {'↑' if moved > share else '↓'} {format_number(moved)}", moved
+        if numbers and (share := marginals.get(pk, {}).get(worst)) is not None:
+            moved = changed.get(pk, {}).get(worst)
+            before = format_figure(share, interval_of(numbers, pk), beside=moved)
+            caption = f"{worst[:10]}: {before}"
+            if moved is not None and not same(moved, share):
+                caption = f"{before} {'↑' if moved > share else '↓'} {format_figure(moved, beside=share)}"
+                share = moved
             boxes.append(
                 f'<rect class="share" x="8" y="{sheet.box_height - 6}" width="{bar_width(share)}" height="3"/>'
                 f'<text class="caption" x="8" y="{sheet.box_height - 10}">{escape(caption)}</text>'

@@ -8,6 +8,7 @@ from causalmodels.engine.point import factor_table
 from causalmodels.engine.reports import MEASURES
 from causalmodels.engine.site import updated_rows
 from causalmodels.models import Factor, Kind
+from causalmodels.selectors.intervals import interval_of
 from causalmodels.selectors.results import Numbers, job_error
 
 TABLE_ROWS = 64
@@ -63,6 +64,7 @@ def importance_of(numbers: Numbers, measure: str | None, *, whole: bool = True) 
     return {
         "ranking": partial(ranking, numbers, measure, None if whole else RANKED_ROWS),
         "measure": measure,
+        "measure_name": MEASURE_NAMES[measure],
         "measures": MEASURE_NAMES,
         "most_ranked": None if whole else RANKED_ROWS,
         "most_listed": None if whole else LISTED_ROWS,
@@ -105,6 +107,7 @@ def factor_numbers(numbers: Numbers, factor: Factor, offset: int = 0) -> dict[st
     importance = own[0]["cells"] if own else []
     return {
         "marginal": [(state, numbers.marginals[factor.pk][state]) for state in table.states],
+        "spread": interval_of(numbers, factor.pk),
         "table": table,
         "table_causes": [(cause, links[cause]) for cause in table.causes],
         "offsets": {

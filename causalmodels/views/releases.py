@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from causalmodels.forms.exchange import CopyForm, ReleaseForm
 from causalmodels.models import Kind, Release, Review
 from causalmodels.selectors.export import export_file
+from causalmodels.selectors.intervals import intervals_by_digest
 from causalmodels.selectors.links import rows_of
 from causalmodels.selectors.releases import compare_results, releases
 from causalmodels.selectors.results import Numbers, outlook
@@ -27,7 +28,10 @@ def release_list(request: Request, pk: int) -> HttpResponse:
     model = find_model(request, pk)
     context = model_frame(request, model)
     rows = releases().filter(model=model)
-    context |= {"page": paginate(request, rows), "choices": list(rows.values_list("pk", "name"))}
+    page = paginate(request, rows)
+    spreads = intervals_by_digest(pk, [release.result.digest for release in page])
+    context |= {"page": page, "choices": list(rows.values_list("pk", "name"))}
+    context["rows"] = [(release, spreads.get(release.result.digest)) for release in page]
     context["has_site"] = has_site_data(model)
     return render(request, "causalmodels/releases.html", context)
 
@@ -89,7 +93,7 @@ def recompute(request: Request, pk: int) -> HttpResponse:
 
 
 def compare(request: Request, pk: int) -> HttpResponse:
-    """`old` and `new` are ids of releases; "site" is the site-updated result now, and none the official one."""
+    """`old` and `new` are ids of releases; "site" is Current, site-updated, and none is Current, literature."""
     model = find_model(request, pk)
     context = model_frame(request, model)
     results: list[Any] = []
@@ -105,6 +109,8 @@ def compare(request: Request, pk: int) -> HttpResponse:
     context["outlook"] = min(live, key=lambda each: (bool(each.numbers), each.state == "current"), default=None)
     if results[0] and results[1]:
         context["comparison"] = compare_results(results[0], results[1])
+        spreads = intervals_by_digest(pk, [result.digest for result in results])
+        context["old_spread"], context["new_spread"] = (spreads.get(result.digest) for result in results)
     return render(request, "causalmodels/compare.html", context)
 
 

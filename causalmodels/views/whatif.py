@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from causalmodels.forms.exchange import ScenarioForm
 from causalmodels.models import Factor, Kind, Scenario
+from causalmodels.selectors.intervals import interval_of
 from causalmodels.selectors.results import Numbers
 from causalmodels.selectors.whatif import ask
 from causalmodels.services import scenarios
@@ -18,6 +19,7 @@ from causalmodels.views.common import find_model, model_frame, named_factors
 from causalmodels.views.workspace import result_context
 from dtbase.core import access
 from dtbase.core.models import Role
+from dtbase.core.numbers import Rounded, rounded, same
 from dtbase.core.pages import Request, onward, posted, removal_page, whole_number
 from dtbase.core.problems import InputError
 
@@ -73,8 +75,7 @@ def compare(request: Request, pk: int) -> HttpResponse:
     if numbers := context["numbers"]:
         columns = [_column(scenario, numbers, names, context["kind"]) for scenario in chosen]
         factors.sort(key=lambda factor: (factor.pk != numbers.target["id"], factor.name.casefold()))
-        sources = [numbers.marginals, *(column.get("marginals", {}) for column in columns)]
-        rows = [(f, [source.get(f.pk, {}).get(f.states[-1]) for source in sources]) for f in factors]
+        rows = [(factor, _side_by_side(factor, numbers, columns)) for factor in factors]
         context |= {"columns": columns, "rows": rows}
     return render(request, "causalmodels/scenarios.html", context)
 
@@ -108,13 +109,34 @@ def _column(scenario: Scenario, numbers: Numbers, names: Mapping[str, str], kind
     return {"scenario": scenario, "words": words, "query": _query(question, kind), **_outcome(numbers, question)}
 
 
+def _side_by_side(factor: Factor, numbers: Numbers, columns: list[dict[str, Any]]) -> list[Rounded | None]:
+    """The probability of the factor's worst state as modelled, then in each scenario that has one."""
+    worst = factor.states[-1]
+    own = numbers.marginals.get(factor.pk, {}).get(worst)
+    if own is None:
+        return [None] * (len(columns) + 1)
+    values = [column.get("marginals", {}).get(factor.pk, {}).get(worst) for column in columns]
+    moved = [value for value in values if value is not None and not same(value, own)]
+    nearest = min(moved, key=lambda value: abs(value - own), default=None)
+    modelled = rounded(own, interval_of(numbers, factor.pk), beside=nearest)
+    row: list[Rounded | None] = [modelled]
+    for value in values:
+        if value is None:
+            row.append(None)
+        else:
+            row.append(modelled if same(value, own) else rounded(value, beside=own))
+    return row
+
+
 def _moves(numbers: Numbers, factors: list[Factor], marginals: Mapping[int, Mapping[str, float]]) -> list[Any]:
     """Each factor's states, before and after, for the factors that moved; the largest move first."""
     moves = []
     for factor in (factor for factor in factors if factor.pk in marginals):
         before, after = numbers.marginals[factor.pk], marginals[factor.pk]
-        states = [(state, before[state], now) for state, now in after.items()]
-        if any(abs(now - was) > 1e-9 * max(now, was) for _, was, now in states):
+        spread, states = interval_of(numbers, factor.pk), []
+        for state, now in after.items():
+            states.append((state, rounded(before[state], spread, beside=now), rounded(now, beside=before[state])))
+        if not all(same(was, now) for _, was, now in states):
             moves.append((factor, states[1:]))
     return sorted(moves, key=lambda move: -max(abs(now - was) for _, was, now in move[1]))
 

@@ -6,7 +6,7 @@ from django import forms
 
 from dtbase.core import limits
 from dtbase.core.forms import ServiceForm
-from dtbase.core.numbers import format_number
+from dtbase.core.numbers import format_figure
 from hra.logic import limits as plant_limits
 from hra.logic.model import PlantModel
 from hra.models.plants import Plant
@@ -64,7 +64,7 @@ class MeasureForm(ServiceForm):
         super().__init__(*args, instance=instance, **kwargs)
         groups: dict[str, list[tuple[str, str]]] = {}
         for figure in instance.result.figures.all() if instance.result else ():
-            text = f"{figure}: {format_number(figure.value)} ({figure.unit})"
+            text = f"{figure}: {format_figure(figure.value)} ({figure.unit})"
             groups.setdefault(f"{figure.noun.capitalize()}s", []).append((figure.key, text))
         self.fields["measure"].choices = [("", "Choose one"), *groups.items()]  # type: ignore[attr-defined]
 

@@ -17,6 +17,7 @@ from dtbase.core.problems import InputError
 from hra.joint.importance import RANKED_FIGURES
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
+from hra.selectors.bases import bases_in
 from hra.selectors.risk import Json, Report, RiskOutlook, results, risk_outlook, waiting
 from hra.selectors.risk_questions import ask, exported, factors_of
 from hra.selectors.ties import event_ties, factor_ties
@@ -44,6 +45,7 @@ def risk_frame(request: Request, pk: int) -> dict[str, Any]:
         kept["figure"] = figure["key"]
     context |= {"risk": risk, "report": risk.report, "figure": figure, "kept": kept, "keep": urlencode(kept)}
     if risk.report and figure:
+        context["bases"] = bases_in(risk.report.trace["models"])
         context["figure_choices"] = list(
             {f["key"]: f for f in [*risk.report.figures[:RANKED_FIGURES], figure]}.values()
         )
@@ -77,6 +79,7 @@ def overview(request: Request, pk: int) -> HttpResponse:
             context["before"] = {
                 "result": earlier,
                 "value": before["value"],
+                "uncertainty": before["uncertainty"],
                 **_change(before["value"], figure["value"]),
             }
         context |= {
@@ -107,7 +110,7 @@ def importance(request: Request, pk: int) -> HttpResponse:
     if context.get("ranked"):
         rows = sorted(_rows(context, of), key=lambda row: -(row[by] or 0))
         context["page"] = paginate(request, bars(rows, by))
-    choices = {"of": of, "by": by, "lists": _LISTS.items(), "measures": _MEASURES.items()}
+    choices = {"of": of, "by": by, "lists": _LISTS.items(), "measures": _MEASURES.items(), "measure": _MEASURES[by]}
     return render(request, "hra/risk/importance.html", {**context, **choices})
 
 
@@ -145,7 +148,7 @@ def export(request: Request, pk: int) -> HttpResponse:
     if (form := request.GET.get("form")) and context["report"]:
         try:
             if context["risk"].state in ("behind", "failed"):
-                raise InputError("The HEPs are behind their inputs. Export them when they are current.")
+                raise InputError("The HEPs are behind their inputs. Export them when they are up to date.")
             return download(*exported(context["report"], form))
         except InputError as error:
             context["problem"] = str(error)
@@ -187,8 +190,10 @@ def _rows(context: dict[str, Any], of: str) -> list[Json]:
     report, rows = context["report"], context["ranked"][of]
     trace = f"{reverse('risk-trace', args=[context['project'].pk])}?{context['keep']}"
     if of == "events":
+        rows = [row | {"interval": report.events.get(row["name"], {}).get("uncertainty")} for row in rows]
         notes = [(report.plant.plant.event_url(row["name"]), row["label"]) for row in rows]
     elif of == "hfes":
+        rows = [row | {"interval": _hep_interval(report, row)} for row in rows]
         notes = [(f"{trace}#hep-{row['hfe']}-{row['method']}", LABELS[row["method"]]) for row in rows]
     elif of == "inputs":
         notes = [
@@ -203,6 +208,11 @@ def _rows(context: dict[str, Any], of: str) -> list[Json]:
             for row in rows
         ]
     return [{**row, "url": url, "note": note} for row, (url, note) in zip(rows, notes, strict=True)]
+
+
+def _hep_interval(report: Report, row: Json) -> Json | None:
+    hep = report.hep(row["hfe"], row["method"])
+    return hep.get("uncertainty") if hep else None
 
 
 def _fixing(report: Report, row: Json) -> str:
@@ -225,7 +235,10 @@ def _answer(report: Report, figure: Json | None, answer: Json) -> dict[str, Any]
     names = {each["key"]: each for each in report.figures}
     figures = [{**names[row["key"]], **row, **_change(row["base"], row["value"])} for row in answer["figures"]]
     shown = [row for row in figures if row["kind"] == "end-state" or (figure and row["key"] == figure["key"])]
-    heps = [{**row, "label": LABELS[row["method"]], **_change(row["base"], row["hep"])} for row in answer["heps"]]
+    heps = []
+    for row in answer["heps"]:
+        described = {"label": LABELS[row["method"]], "uncertainty": _hep_interval(report, row)}
+        heps.append({**row, **described, **_change(row["base"], row["hep"])})
     return {"answer": {"figures": shown, "heps": heps}}
 
 

@@ -6,7 +6,8 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from causalmodels.models import Analysis, Result
+from causalmodels.models import Result
+from causalmodels.selectors.intervals import intervals_by_digest
 from sitedata.models.results import SiteResult
 from sitedata.updating.charts import densities, interval_of
 from sitedata.updating.trend import Point
@@ -50,8 +51,28 @@ class RecordLinks:
 
 
 def listed_factors(result: SiteResult, factors: Iterable[Json]) -> list[Json]:
-    links = RecordLinks(result)
-    return [links.counted(factor, factor["id"]) for factor in factors]
+    """The target also gets its `spread`, as in `target_spreads`."""
+    links, listed = RecordLinks(result), []
+    for factor in factors:
+        shown = links.counted(factor, factor["id"])
+        if factor["id"] == result.target["id"]:
+            shown = {**shown, "spread": target_spreads([result])[0]}
+        listed.append(shown)
+    return listed
+
+
+def target_spreads(results: Sequence[SiteResult]) -> list[Json]:
+    """For each result of one model, the intervals of its target: `literature` and `updated`, or None if not computed."""
+    if not results:
+        return []
+    networks = Result.objects.filter(pk__in=[result.network_id for result in results])
+    updated = dict(networks.values_list("pk", "digest"))
+    literature = [result.trace["literature_digest"] for result in results]
+    intervals = intervals_by_digest(results[0].model_id, [*literature, *updated.values()])
+    return [
+        {"literature": intervals.get(digest), "updated": intervals.get(updated[result.network_id])}
+        for result, digest in zip(results, literature, strict=True)
+    ]
 
 
 def listed_rows(result: SiteResult, factor: Json, rows: Iterable[Json]) -> list[Json]:
@@ -73,14 +94,8 @@ def listed_sources(result: SiteResult) -> list[Json]:
 
 def target_of(result: SiteResult) -> Json:
     """The target's three values with their intervals, and the chart of the paper's update."""
-    network = Result.objects.values_list("digest", flat=True).get(pk=result.network_id)
-    digests = {"literature": result.trace["literature_digest"], "updated": network}
-    runs = Analysis.objects.filter(model=result.model_id, digest__in=digests.values(), problem="").order_by("-pk")
-    spreads = dict(runs.values_list("digest", "data__uncertainty"))
-    shown = {
-        "target": listed_factors(result, [result.target])[0],
-        "spread": {name: spreads.get(digest) for name, digest in digests.items()},
-    }
+    target = listed_factors(result, [result.target])[0]
+    shown = {"target": target, "spread": target["spread"]}
     if update := result.target["update"]:
         names = ("p05", "p50", "p95")
         alone = {name: dict(zip(names, interval_of(update[name]), strict=True)) for name in ("literature", "site")}

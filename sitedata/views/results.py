@@ -17,7 +17,7 @@ from sitedata.selectors.results import NO_RECORDS, factor_of, results_of, settin
 from sitedata.services import results
 from sitedata.updating.charts import trend_chart
 from sitedata.updating.trend import STEPS
-from sitedata.views._site_numbers import RecordLinks, listed_factors, listed_rows, listed_sources, target_of
+from sitedata.views._site_numbers import RecordLinks, listed_factors, listed_rows, listed_sources, target_of, target_spreads
 
 _CHARTS_A_PAGE = 24
 
@@ -74,7 +74,8 @@ def earlier(request: Request, pk: int) -> HttpResponse:
     model = find_model(request, pk)
     context = _context(request, model)
     page = paginate(request, results_of(model).defer("factors"))
-    return render(request, "sitedata/results/earlier.html", {**context, "page": page})
+    rows = list(zip(page, target_spreads(list(page)), strict=True))
+    return render(request, "sitedata/results/earlier.html", {**context, "page": page, "rows": rows})
 
 
 def settings(request: Request, pk: int) -> HttpResponse:

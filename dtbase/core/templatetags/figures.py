@@ -52,6 +52,12 @@ def change(difference: Any) -> str:
     return _element(rounded_change(difference)) if isinstance(difference, int | float) else "undefined"
 
 
+@register.simple_tag
+def percent_change(share: Any) -> str:
+    """A relative change with its sign, such as "+12%" or "-0.030%"."""
+    return f"{rounded_change(100 * share).text}%" if isinstance(share, int | float) else "undefined"
+
+
 def _rounded(value: Any, interval: Any, beside: Any) -> Rounded | None:
     """A missing template variable arrives as "", and is no number."""
     if isinstance(value, Rounded):

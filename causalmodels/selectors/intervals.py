@@ -1,0 +1,22 @@
+"""The intervals of a model's target, which decide how many digits its probability is shown with."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from causalmodels.models import Analysis
+from causalmodels.selectors.results import Numbers
+
+Json = dict[str, Any]
+
+
+def interval_of(numbers: Numbers, factor_id: int) -> Json | None:
+    """The interval of a factor's probability. Only the target has one, once the analysis has come."""
+    if factor_id != numbers.target["id"] or not numbers.analysis or not numbers.analysis.data:
+        return None
+    return dict(numbers.analysis.data["uncertainty"])
+
+
+def intervals_by_digest(model_id: int, digests: Iterable[str]) -> dict[str, Json]:
+    """The target's interval for each digest of inputs that has been analysed. It is for lists of results."""
+    analyses = Analysis.objects.filter(model=model_id, digest__in=digests, problem="").order_by("pk")
+    return dict(analyses.values_list("digest", "data__uncertainty"))
