@@ -16,7 +16,7 @@ def interval_of(numbers: Numbers, factor_id: int) -> Json | None:
     return dict(numbers.analysis.data["uncertainty"])
 
 
-def intervals_by_digest(model_id: int, digests: Iterable[str]) -> dict[str, Json]:
+def intervals_by_digest(model_ids: Iterable[int], digests: Iterable[str]) -> dict[str, Json]:
     """The target's interval for each digest of inputs that has been analysed. It is for lists of results."""
-    analyses = Analysis.objects.filter(model=model_id, digest__in=digests, problem="").order_by("pk")
+    analyses = Analysis.objects.filter(model__in=model_ids, digest__in=digests, problem="").order_by("pk")
     return dict(analyses.values_list("digest", "data__uncertainty"))

@@ -29,7 +29,7 @@ def release_list(request: Request, pk: int) -> HttpResponse:
     context = model_frame(request, model)
     rows = releases().filter(model=model)
     page = paginate(request, rows)
-    spreads = intervals_by_digest(pk, [release.result.digest for release in page])
+    spreads = intervals_by_digest([pk], [release.result.digest for release in page])
     context |= {"page": page, "choices": list(rows.values_list("pk", "name"))}
     context["rows"] = [(release, spreads.get(release.result.digest)) for release in page]
     context["has_site"] = has_site_data(model)
@@ -109,7 +109,7 @@ def compare(request: Request, pk: int) -> HttpResponse:
     context["outlook"] = min(live, key=lambda each: (bool(each.numbers), each.state == "current"), default=None)
     if results[0] and results[1]:
         context["comparison"] = compare_results(results[0], results[1])
-        spreads = intervals_by_digest(pk, [result.digest for result in results])
+        spreads = intervals_by_digest([pk], [result.digest for result in results])
         context["old_spread"], context["new_spread"] = (spreads.get(result.digest) for result in results)
     return render(request, "causalmodels/compare.html", context)
 

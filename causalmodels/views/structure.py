@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from causalmodels.forms.structure import FactorForm, ModelForm, NewModelForm, SadtForm
 from causalmodels.models import CausalModel, Factor, Kind, Standing
+from causalmodels.selectors.intervals import intervals_by_digest
 from causalmodels.services import causal_models, factors
 from causalmodels.views.common import find_model, model_frame
 from dtbase.core import access
@@ -29,7 +30,12 @@ def project_home(request: Request, pk: int) -> HttpResponse:
         .prefetch_related(Prefetch("standings", official.defer("result__inputs"), "official"))
         .order_by("name", "pk")
     )
-    return render(request, "causalmodels/project.html", {**context, "page": paginate(request, models)})
+    page = paginate(request, models)
+    results = [standing.result for model in page for standing in model.official if standing.result]
+    intervals = intervals_by_digest([result.model_id for result in results], [result.digest for result in results])
+    for result in results:
+        result.interval = intervals.get(result.digest)
+    return render(request, "causalmodels/project.html", {**context, "page": page})
 
 
 def new_model(request: Request, pk: int) -> HttpResponse:

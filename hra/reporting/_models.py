@@ -6,14 +6,23 @@ from typing import Any
 from causalmodels.diagram import Arrow, Box, draw
 from causalmodels.engine.reports import MEASURES
 from causalmodels.spec import Chances, FactorSpec, ModelSpec
-from dtbase.core.numbers import format_number
+from dtbase.core.numbers import format_figure, format_number
 from evidence.records import ReferenceRecord
-from hra.reporting.blocks import Block, Heading, Picture, Table, Text, approval_words, cautions
+from hra.reporting.blocks import (
+    Block,
+    Heading,
+    Picture,
+    Table,
+    Text,
+    approval_words,
+    cautions,
+    figure_cell,
+    spread_cells,
+)
 
 Json = dict[str, Any]
 
 _MEASURES = ("Fussell-Vesely", "Fussell-Vesely if fixed", "Achievement worth", "Reduction worth", "Birnbaum")
-_ESTIMATES = ("literature", "site")
 _RANKED = 30
 _DRAWN = 150  # factors; more would be too small to read
 _SETTINGS = {
@@ -32,48 +41,83 @@ _SETTINGS = {
 
 def headline(model: Json) -> list[Any]:
     """What it is, the point value, then the mean and percentiles."""
-    target, spread = model["result"]["target"], model["analysis"].get("uncertainty", {})
+    target, spread = model["result"]["target"], _spread(model)
     name = f"P({target['state']} {target['name']}), {model['title']}"
-    return [name, float(target["probability"]), *(spread.get(key) for key in ("mean", "p05", "p95"))]
+    return [name, figure_cell(target["probability"], spread), *spread_cells(spread, ("mean", "p05", "p95"))]
 
 
-def results(model: Json, spec: ModelSpec) -> Iterator[Block]:
+def results(model: Json, spec: ModelSpec, document: Json) -> Iterator[Block]:
     result, analysis = model["result"], model["analysis"]
     yield Heading(f"Causal model {model['title']}")
     yield from [Text(model["description"])] * bool(model["description"])
+    if document["risk"]:
+        yield Text(_use_by_risk(model, document))
     yield from cautions([*model["warnings"], analysis.get("problem", "")])
     yield from map(Text, analysis.get("notes", ()))
     yield Text(f"{model['cross_check']} Inputs: SHA-256 {model['digest']}.".strip())
-    yield _diagram(result, spec)
+    yield _diagram(model, spec)
     if spread := analysis.get("uncertainty"):
         keys = ("mean", "p05", "p50", "p95")
         yield Table(
             f"Uncertainty of the target, {model['title']}",
             ("", "Mean", "5th percentile", "Median", "95th percentile"),
-            [["Value", *(spread[key] for key in keys)], ["Sampling error", *(spread["errors"][key] for key in keys)]],
+            [
+                ["Value", *spread_cells(spread, keys)],
+                ["Sampling error", *(figure_cell(spread["errors"][key]) for key in keys)],
+            ],
             f"{spread['samples']:,} samples, seed {spread['seed']}; {spread['varied']:,} inputs have a range. "
             "The interval does not cover errors in the model's structure.",
         )
-    intervals = {row["factor"]: row["intervals"]["fussell_vesely"] or {} for row in analysis.get("importance", ())}
+    intervals = {row["factor"]: row["intervals"] for row in analysis.get("importance", ())}
     yield Table(
         f"Ranking of the factors, {model['title']}",
         ("Factor", _MEASURES[0], "its 5th percentile", "its 95th percentile", *_MEASURES[1:]),
-        [
-            [row["factor"], row[MEASURES[0]], *map(intervals.get(row["factor"], {}).get, ("p05", "p95"))]
-            + [row[measure] for measure in MEASURES[1:]]
-            for row in result["importance"]
-        ],
+        [_ranked_row(row, intervals.get(row["factor"], {})) for row in result["importance"]],
+        "Ranked by Fussell-Vesely for this model's target, so the order can differ on another basis and for the risk. "
         "Fussell-Vesely observes a factor at its best; “if fixed” sets it there, which is what an improvement buys.",
         _RANKED,
     )
-    marginals = result["marginals"]
+    states = []
+    for factor in spec.factors:
+        for state in factor.states[1:]:
+            probability = result["marginals"][factor.name][state]
+            states.append([factor.name, state, figure_cell(probability, _interval(model, factor.name))])
     yield Table(
         f"Probability of each state, {model['title']}",
         ("Factor", "State", "Probability"),
-        [[each.name, state, float(marginals[each.name][state])] for each in spec.factors for state in each.states[1:]],
+        states,
         "A factor's best state has the rest.",
     )
-    yield from _site(model) if model["site"] else _assumptions(model, spec)
+    yield from _site(model, document) if model["site"] else _assumptions(model, spec)
+
+
+def _spread(model: Json) -> Json | None:
+    spread: Json | None = model["analysis"].get("uncertainty")
+    return spread
+
+
+def _interval(model: Json, factor: str) -> Json | None:
+    """Of all the factors' probabilities, only the target's has an interval."""
+    return _spread(model) if factor == model["result"]["target"]["name"] else None
+
+
+def _use_by_risk(model: Json, document: Json) -> str:
+    """Says which result of this model the risk uses. An id begins with the model's own, as in "7-site"."""
+    used = [each["id"] for each in document["risk"]["inputs"]["models"]]
+    if model["id"] in used:
+        return "The risk uses this result."
+    sentences = []
+    for other in document["models"]:
+        if other["id"] in used and other["id"].split("-")[0] == model["id"].split("-")[0]:
+            target = other["result"]["target"]
+            value = format_figure(target["probability"], _spread(other))
+            sentences.append(f"It uses {other['title']}, where P({target['state']} {target['name']}) = {value}.")
+    return " ".join(["The risk does not use this result.", *sentences])
+
+
+def _ranked_row(row: Json, intervals: Json) -> list[Any]:
+    first, *others = (figure_cell(row[measure], intervals.get(measure)) for measure in MEASURES)
+    return [row["factor"], first, *spread_cells(intervals.get(MEASURES[0]), ("p05", "p95")), *others]
 
 
 def evidence(model: Json, spec: ModelSpec, cited: Mapping[ReferenceRecord, int]) -> Iterator[Block]:
@@ -112,7 +156,8 @@ def _remarks(entry: Any, counted: set[str]) -> list[tuple[str, str]]:
     ]
 
 
-def _diagram(result: Json, spec: ModelSpec) -> Block:
+def _diagram(model: Json, spec: ModelSpec) -> Block:
+    result = model["result"]
     if len(spec.factors) > _DRAWN:
         return Text(f"The diagram is left out: its {len(spec.factors):,} factors would not be legible on a page.")
     places = {factor.name: place for place, factor in enumerate(spec.factors)}
@@ -120,14 +165,13 @@ def _diagram(result: Json, spec: ModelSpec) -> Block:
     for factor in spec.factors:
         worst = result["marginals"][factor.name][factor.states[-1]]
         mark = "target" if factor.name == result["target"]["name"] else ""
-        boxes.append(
-            Box(places[factor.name], factor.name, f"{factor.states[-1][:9]} {format_number(worst)}", worst, mark)
-        )
+        caption = f"{factor.states[-1][:9]} {format_figure(worst, _interval(model, factor.name))}"
+        boxes.append(Box(places[factor.name], factor.name, caption, worst, mark))
     strengths = {(each["cause"], each["effect"]): each["strength"] for each in result["links"]}
     arrows = []
     for place, link in enumerate(spec.links):
         strength = strengths.get((link.cause, link.effect))
-        caption = "" if strength is None else format_number(strength, 2)
+        caption = "" if strength is None else format_number(strength)
         arrows.append(Arrow(place, places[link.cause], places[link.effect], "approved", caption, ""))
     caption = (
         "Causes are on the left. A box gives the probability of its worst state, "
@@ -161,8 +205,9 @@ def _chances(given: Chances) -> str:
     return "; ".join(f"{state}: {each}" for state, each in given.items()) if isinstance(given, Mapping) else str(given)
 
 
-def _site(model: Json) -> Iterator[Block]:
+def _site(model: Json, document: Json) -> Iterator[Block]:
     site, title = model["site"], model["title"]
+    literature = next(each for each in document["models"] if each["id"] == site["literature"])
     yield Table(
         f"Site records, {title}",
         ("Source", "Records counted", "Weight", "SHA-256 of its records"),
@@ -176,19 +221,25 @@ def _site(model: Json) -> Iterator[Block]:
         "They need no approval. Priors and leaks are those of the model from the literature.",
     )
     if target := site["update"]["target"]:
-        rows = [[key.capitalize(), target[key]["value"], None, None, target[key]["sigma"]] for key in _ESTIMATES]
-        rows.append(["Integrated (median)", *(target["integrated"][key] for key in ("p50", "p05", "p95", "spread"))])
+        rows: list[list[Any]] = []
+        for key, interval in (("literature", _spread(literature)), ("site", None)):
+            estimate = target[key]
+            rows.append([key.capitalize(), figure_cell(estimate["value"], interval), None, None, estimate["sigma"]])
+        integrated = target["integrated"]
+        rows.append(["Integrated (median)", *spread_cells(integrated, ("p50", "p05", "p95")), integrated["spread"]])
         columns = ("Estimate", "Value", "5th percentile", "95th percentile", "σ of its logarithm")
         yield Table(f"Update of the target alone, {title}", columns, rows, "By Pence et al. 2019, Eq. 14 to 19.")
     yield Table(
         f"Mentions, {title}",
-        ("Factor", "Searched for", "Records that mention it", "Literature", "Counts alone", "Updated", "Basis"),
+        ("Factor", "Searched for", "Records that mention it", "Literature", "Records alone", "Site-updated", "Table"),
         [
             [
                 each["name"],
                 site["keywords"].get(each["name"], ""),
                 sum(count["poor"] for count in each["counts"]) if each["counts"] else None,
-                *(float(each[key]) for key in ("literature", "site", "updated")),
+                figure_cell(each["literature"], _interval(literature, each["name"])),
+                figure_cell(each["site"]),
+                figure_cell(each["updated"], _interval(model, each["name"])),
                 each["status"].replace("_", " "),
             ]
             for each in site["update"]["factors"]

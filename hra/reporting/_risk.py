@@ -5,7 +5,7 @@ from typing import Any
 
 from hra.joint.rules import corrections
 from hra.methods import LABELS
-from hra.reporting.blocks import Block, Heading, Table, Text, approval_words, cautions
+from hra.reporting.blocks import Block, Heading, Table, Text, approval_words, cautions, figure_cell, spread_cells
 
 Json = dict[str, Any]
 
@@ -22,8 +22,8 @@ _RANKINGS = {
 
 
 def headline(figure: Json) -> list[Any]:
-    spread = figure["uncertainty"] or {}
-    return [_named(figure), float(figure["value"]), *map(spread.get, ("mean", "p05", "p95"))]
+    spread = figure["uncertainty"]
+    return [_named(figure), figure_cell(figure["value"], spread), *spread_cells(spread, ("mean", "p05", "p95"))]
 
 
 def risk(section: Json) -> Iterator[Block]:
@@ -31,6 +31,8 @@ def risk(section: Json) -> Iterator[Block]:
     yield Heading("Plant risk")
     yield from cautions([result["problem"], *section["cautions"], *result["notes"]])
     yield from cautions([ranking.get("problem", ""), *ranking.get("notes", ()), *ranking.get("cautions", ())])
+    if used := [model["name"] for model in section["inputs"]["models"]]:
+        yield Text(f"The risk uses these results of the causal models: {'; '.join(used)}.")
     options = section["inputs"]["options"]
     yield Table(
         "Risk figures",
@@ -42,13 +44,7 @@ def risk(section: Json) -> Iterator[Block]:
             "If HFEs were independent",
             "Plant's own, without ties",
         ),
-        [
-            [
-                *(_named(each), float(each["value"]), each["error"], *map((each["uncertainty"] or {}).get, _SPREAD)),
-                *(float(each["independent"]), float(each["plant_value"])),
-            ]
-            for each in result["figures"]
-        ],
+        [_figure_row(each) for each in result["figures"]],
         "The value is averaged over the ratings and the shared states, with the plant's own parameters at their point "
         f"values. The percentiles also sample those parameters and the HEPs ({options['samples']:,} samples unless "
         f"noted, seed {options['seed']}).",
@@ -61,12 +57,26 @@ def risk(section: Json) -> Iterator[Block]:
     yield Table(
         "HEPs with their ties applied",
         ("Event", "Method", "Mean HEP", *_PERCENTILES, "Without ties"),
-        [
-            [each["name"], LABELS[each["method"]], each["hep"], *map(each["uncertainty"].get, _SPREAD), each["untied"]]
-            for each in result["heps"]
-            if not each["problem"]
-        ],
+        [_hep_row(each) for each in result["heps"] if not each["problem"]],
     )
+
+
+def _figure_row(figure: Json) -> list[Any]:
+    spread = figure["uncertainty"]
+    return [
+        _named(figure),
+        figure_cell(figure["value"], spread),
+        figure_cell(figure["error"]),
+        *spread_cells(spread, _SPREAD),
+        figure_cell(figure["independent"], spread, beside=figure["value"]),
+        figure_cell(figure["plant_value"]),
+    ]
+
+
+def _hep_row(hep: Json) -> list[Any]:
+    spread = hep["uncertainty"]
+    untied = figure_cell(hep["untied"], None if hep["ties"] else spread)
+    return [hep["name"], LABELS[hep["method"]], figure_cell(hep["hep"], spread), *spread_cells(spread, _SPREAD), untied]
 
 
 def ties(listed: list[Json]) -> Iterator[Block]:
@@ -83,7 +93,7 @@ def hfes(listed: list[Json]) -> Iterator[Block]:
         "HEPs as the analysts judged the context",
         ("Event", "Method", "Mean HEP", *_PERCENTILES),
         [
-            [hfe["name"], LABELS[each["study"]["method"]], *map(each["outcome"].get, ("hep", *_SPREAD))]
+            [hfe["name"], LABELS[each["study"]["method"]], *spread_cells(each["outcome"], ("hep", *_SPREAD))]
             for hfe in listed
             for each in hfe["studies"]
         ],
@@ -106,10 +116,7 @@ def _rankings(ranked: Json, figure: str, corrected: list[str]) -> Iterator[Block
         yield Table(
             f"{title}, ranked by the risk that each would remove",
             (noun, "Removed at its best", "Fussell-Vesely", "Achievement worth", "Birnbaum"),
-            [
-                [_ranked_name(row), *(None if row[key] is None else float(row[key]) for key in keys)]
-                for row in ranked[kind]
-            ],
+            [[_ranked_name(row), *(figure_cell(row[key]) for key in keys)] for row in ranked[kind]],
             " ".join([f"For {figure}. The amounts overlap, and do not add up.", *_about(kind, ranked[kind])]),
             _LISTED,
         )
@@ -118,7 +125,12 @@ def _rankings(ranked: Json, figure: str, corrected: list[str]) -> Iterator[Block
         "Largest minimal cut sets",
         ("Initiating event", "Basic events", "Value", "If HFEs were independent"),
         [
-            [row["initiator"] or "", ", ".join(row["events"]), row["value"], row["independent"]]
+            [
+                row["initiator"] or "",
+                ", ".join(row["events"]),
+                figure_cell(row["value"], beside=row["independent"]),
+                figure_cell(row["independent"], beside=row["value"]),
+            ]
             for row in ranked["cut_sets"]
         ],
         f"For {figure}.",
@@ -130,6 +142,7 @@ def _about(kind: str, rows: list[Json]) -> Iterator[str]:
     """What the table's numbers do not show by themselves."""
     if kind != "factors":
         return
+    yield "A model's own ranking, further on, is for its target and not for the risk, so its order can differ."
     if unsure := [row for row in rows if abs(row["removed"]) < 2 * row["error"]]:
         yield f"The amount is within two sampling errors of zero for {_names(unsure)}."
     if backwards := [row for row in rows if row["birnbaum"] < 0]:

@@ -1,11 +1,11 @@
 """What a report is made of. The page and the Word file show the same blocks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from causalmodels.diagram import Diagram
-from dtbase.core.numbers import format_number
+from dtbase.core.numbers import Rounded, format_number, rounded
 from dtbase.core.spreadsheets import Row
 
 
@@ -68,6 +68,15 @@ class Table:
         return [list(zip(map(written, row), numeric, strict=True)) for row in self.rows[: self.most]]
 
     @property
+    def shown(self) -> list[list[tuple[str | Rounded, bool]]]:
+        """`body` for the page, where a figure stays a number so that its full value can be asked for."""
+        numeric, rows = self.numeric, []
+        for row in self.rows[: self.most]:
+            cells = [cell if isinstance(cell, Rounded) else written(cell) for cell in row]
+            rows.append(list(zip(cells, numeric, strict=True)))
+        return rows
+
+    @property
     def remark(self) -> str:
         if self.most is None or len(self.rows) <= self.most:
             return self.note
@@ -80,7 +89,19 @@ Block = Heading | Text | Picture | Signatures | Table
 def written(cell: str | float | None) -> str:
     if isinstance(cell, str):
         return cell
+    if isinstance(cell, Rounded):
+        return cell.text
     return "–" if cell is None else f"{cell:,}" if isinstance(cell, int) else format_number(cell)
+
+
+def figure_cell(value: float | None, interval: Any = None, beside: float | None = None) -> Rounded | None:
+    """A computed figure, which is printed as on the pages and keeps every digit in a download."""
+    return None if value is None else rounded(value, interval, beside)
+
+
+def spread_cells(spread: Mapping[str, Any] | None, keys: Sequence[str]) -> list[Rounded | None]:
+    """Those values of a distribution, such as "mean" and "p05", each rounded by the distribution's interval."""
+    return [figure_cell((spread or {}).get(key), spread) for key in keys]
 
 
 def cautions(texts: Iterable[str]) -> list[Text]:

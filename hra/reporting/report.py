@@ -38,7 +38,7 @@ def _blocks(document: Json, digest: str) -> Iterator[Block]:
     if document["hfes"]:
         yield from _risk.hfes(document["hfes"])
     for model, spec in models:
-        yield from _models.results(model, spec)
+        yield from _models.results(model, spec, document)
     works = sorted(dict.fromkeys(work for _, spec in models for work in spec.references.values()), key=_entry)
     cited = {work: number for number, work in enumerate(works, 1)}
     for model, spec in models:
@@ -67,7 +67,8 @@ def _summary(document: Json, digest: str) -> Iterator[Block]:
         "Main results",
         ("Result", "Value", "Mean of the samples", "5th percentile", "95th percentile"),
         [*map(_risk.headline, figures), *map(_models.headline, document["models"])],
-        "A model's value is at the midpoints of its ratings. The sections below give each result's cautions.",
+        "A model's value is at the midpoints of its ratings. The sections below give each result's cautions. "
+        "Figures have the digits that their intervals support; the tables' downloads have every digit.",
     )
     yield from cautions(
         [risk["result"]["problem"] and f"There is no risk figure. {risk['result']['problem']}"] if risk else []

@@ -67,7 +67,13 @@ def curves(*shown: tuple[str, Mapping[str, float]]) -> dict[str, Any]:
 
     return {
         "lines": [
-            {"label": label, "mean": beta.mean, "interval": {"p05": beta.quantile(0.05), "p95": beta.quantile(0.95)}, "path": path(beta), "kind": "solid" if beta is betas[-1] else "dashed"}
+            {
+                "label": label,
+                "mean": beta.mean,
+                "interval": {"p05": beta.quantile(0.05), "p95": beta.quantile(0.95)},
+                "path": path(beta),
+                "kind": "solid" if beta is betas[-1] else "dashed",
+            }
             for (label, _), beta in zip(shown, betas, strict=True)
         ],
         "ticks": [{"x": x(mark), "text": _tick(10**mark)} for mark in marks],

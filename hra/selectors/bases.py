@@ -42,7 +42,7 @@ class UsedResult:
     def target(self) -> Json:
         """The target's name, state, probability and `interval`, as the risk used them."""
         digest, target = Result.objects.values_list("digest", "data__target").get(pk=self.result_id)
-        return {**target, "interval": intervals_by_digest(self.model_id, [digest]).get(digest)}
+        return {**target, "interval": intervals_by_digest([self.model_id], [digest]).get(digest)}
 
 
 @dataclass(frozen=True)

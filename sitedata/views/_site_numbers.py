@@ -62,13 +62,11 @@ def listed_factors(result: SiteResult, factors: Iterable[Json]) -> list[Json]:
 
 
 def target_spreads(results: Sequence[SiteResult]) -> list[Json]:
-    """For each result of one model, the intervals of its target: `literature` and `updated`, or None if not computed."""
-    if not results:
-        return []
+    """For each result, the intervals of its target: `literature` and `updated`, or None if not computed."""
     networks = Result.objects.filter(pk__in=[result.network_id for result in results])
     updated = dict(networks.values_list("pk", "digest"))
     literature = [result.trace["literature_digest"] for result in results]
-    intervals = intervals_by_digest(results[0].model_id, [*literature, *updated.values()])
+    intervals = intervals_by_digest({result.model_id for result in results}, [*literature, *updated.values()])
     return [
         {"literature": intervals.get(digest), "updated": intervals.get(updated[result.network_id])}
         for result, digest in zip(results, literature, strict=True)

@@ -17,7 +17,14 @@ from sitedata.selectors.results import NO_RECORDS, factor_of, results_of, settin
 from sitedata.services import results
 from sitedata.updating.charts import trend_chart
 from sitedata.updating.trend import STEPS
-from sitedata.views._site_numbers import RecordLinks, listed_factors, listed_rows, listed_sources, target_of, target_spreads
+from sitedata.views._site_numbers import (
+    RecordLinks,
+    listed_factors,
+    listed_rows,
+    listed_sources,
+    target_of,
+    target_spreads,
+)
 
 _CHARTS_A_PAGE = 24
 
