@@ -19,9 +19,9 @@ from playwright.sync_api import Browser, Page, sync_playwright
 # Both moments are taken inside the pages, so that driving the browsers is not counted.
 _NOTE_CLICK = "addEventListener('click', () => sessionStorage.clicked = Date.now(), true)"
 _NOTE_CHANGE = """selector => {
-  const old = document.querySelector(selector).textContent;
+  const old = document.querySelector(selector).innerHTML;
   window.changed = new Promise(done => new MutationObserver(() => {
-    if (document.querySelector(selector).textContent !== old) requestAnimationFrame(() => done(Date.now()));
+    if (document.querySelector(selector).innerHTML !== old) requestAnimationFrame(() => done(Date.now()));
   }).observe(document.body, {childList: true, subtree: true}));
 }"""
 

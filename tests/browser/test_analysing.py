@@ -5,6 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.figures import expect_figure
+
 
 def test_evidence_is_entered_from_the_keyboard_alone(person):
     page = person("analyst")
@@ -78,10 +80,10 @@ def test_what_if_and_the_uncertainty_from_the_slow_worker(person):
         page.get_by_role("link", name=setting).click()
     weights = (0.945, 0.945, 0.78)  # the credibility of the example link's three sources
     strength = sum(weight * value for weight, value in zip(weights, (0.78, 0.945, 0.78), strict=True)) / sum(weights)
-    expect(page.locator("#scenario-probability")).to_have_text(f"{0.785 * (1 - strength):.6g}")
+    expect_figure(page, "#scenario-probability", 0.785 * (1 - strength))
     page.get_by_label("Name").fill("Good plans, poor teaching")
     page.get_by_role("button", name="Save as a scenario").click()
-    expect(page.locator("tr.target td").last).to_have_text(f"{0.785 * (1 - strength):.3g}")
+    expect(page.locator("tr.target td").last).to_have_text(f"{0.785 * (1 - strength):.2g}")
     page.get_by_role("link", name="Uncertainty").click()
     expect(page.get_by_role("img", name="Distribution of the target")).to_be_visible()
     expect(page.locator("#sensitivity tbody tr").first).to_contain_text("Training Implementation")

@@ -15,7 +15,7 @@ def test_a_worksheet_and_a_crew_response_tree(person):
     page.get_by_label("Diagnosis", exact=True).check()
     for psf, level in [("Procedures", "incomplete"), ("Ergonomics and interface", "poor"), ("Stress", "high")]:
         page.get_by_label(psf, exact=True).select_option(level)
-    expect(page.locator("#hep-preview")).to_contain_text("0.802")
+    expect(page.locator("#hep-preview")).to_contain_text("0.80")
     page.get_by_role("button", name="Save").click()
     expect(page.locator("#details")).to_contain_text("Adjusted, since 3 PSFs are negative")
 
@@ -27,7 +27,7 @@ def test_a_worksheet_and_a_crew_response_tree(person):
     second.get_by_label("What the crew must do").fill("Recover")
     second.get_by_label("input 1: failure mode").select_option("D1")
     page.get_by_role("group", name="Branch point 1").get_by_label("If the crew fails").select_option("2")
-    expect(page.locator("#hep-preview")).to_contain_text("3.28E-6")  # 2.31E-3 times 1.42E-3
+    expect(page.locator("#hep-preview")).to_contain_text("3.3E-6")  # 2.31E-3 times 1.42E-3
     expect(page.locator("#drawing")).to_contain_text("2. Recover")
     page.get_by_label("Procedures", exact=True).select_option("built-in")
     expect(page.locator("#found-procedures")).to_have_text("unassessed")

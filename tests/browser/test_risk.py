@@ -32,6 +32,7 @@ def test_evidence_and_records_move_the_core_damage_frequency(person):
     figure = watcher.locator("#result.current #risk-figure")
     expect(watcher.locator("#result.current")).to_contain_text("Core damage frequency")
     watcher.evaluate("window.notReloaded = true")
+    watcher.get_by_role("button", name="Full values").click()
     first = figure.inner_text()
 
     demo(analyst, "Risk", "What to fix")

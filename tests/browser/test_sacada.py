@@ -33,6 +33,6 @@ def test_load_data_and_quantify_a_task(person):
     second.get_by_label("What the crew does").fill("Close it again")
     second.get_by_label("What the crew does").press("Enter")
     # Each is (0.7986 + 5) / (7.986 + 20), from the default prior.
-    expect(page.get_by_role("heading", name="The task: HEP 0.371")).to_be_visible()
+    expect(page.get_by_role("heading", name="The task: HEP 0.37 ")).to_be_visible()
     page.locator("#matches").get_by_role("link", name="5 of 20").first.click()
     expect(page.get_by_text("5 of 20 trials, in 1 context")).to_be_visible()

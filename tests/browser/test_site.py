@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.figures import expect_figure
+
 # Of 20 reports, 5 say "short-staffed" (3 of them also speak of a briefing), and 1 speaks of a briefing alone.
 TEXTS = ["Short-staffed, so no briefing."] * 3 + ["We were short staffed."] * 2 + ["Briefings were late."]
 TEXTS += ["A valve leaked."] * 14
@@ -49,13 +51,13 @@ def test_an_upload_and_keywords_update_the_model(person):
     admin.get_by_role("button", name="Upload and preview").click()
     admin.get_by_role("button", name="Import", exact=True).click()
     expect(reviewer.locator("#cautions")).to_contain_text("Not searched")
-    expect(reviewer.locator("#updated-probability")).to_have_text("0.352")  # still the literature's
+    expect_figure(reviewer, "#updated-probability", 0.352)  # still the literature's
 
     admin.goto(f"/factors/{staffing}/keywords/")
     admin.locator("#keywords").get_by_label("Keywords").fill("short staffed")
     admin.get_by_role("button", name="Save and search").click()
     # Staffing is poor with (3 + 5)/30, and the rows become (8 + 3)/15 and (1.6 + 1)/25.
-    expect(reviewer.locator("#updated-probability")).to_have_text("0.272")
+    expect(reviewer.locator("#updated-probability")).to_have_text("0.27")
 
     reviewer.get_by_role("link", name="Site settings").click()
     reviewer.get_by_label("Lower bound").fill("0.1")

@@ -5,6 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.browser.figures import expect_figure
 from tests.shared import shared
 
 # An example sheet: Staffing and Checklist are each good with 0.5, and Briefing's leak is the default 0.215.
@@ -22,7 +23,7 @@ def upload(page, file, holds):
     page.get_by_role("button", name="Preview").click()
     expect(page.locator("#contents")).to_contain_text(holds)
     page.get_by_role("button", name="Import").click()
-    expect(page.locator("#result")).to_contain_text("No official result")
+    expect(page.locator("#result")).to_contain_text("Current, literature: no result")
     page.evaluate("window.notReloaded = true")
 
 
@@ -53,15 +54,15 @@ def test_the_story_on_an_example_sheet(person):
     upload(analyst, file, "3 factors, 2 links and 3 entries")
     model, number = analyst.url, analyst.locator("#target-probability")
     approve_all(reviewer, model)
-    expect(number).to_have_text(f"{0.785 * 0.6 * 0.7:.6g}")
+    expect_figure(analyst, "#target-probability", 0.785 * 0.6 * 0.7)
     assert analyst.evaluate("window.notReloaded")
 
     number.click()
     analyst.locator("#conditional-table").get_by_role("link", name="Staffing").click()
     rerate_first_entry(analyst, "0.4")
-    expect(number).to_have_text(f"{0.785 * 0.6 * 0.7:.6g}")
+    expect_figure(analyst, "#target-probability", 0.785 * 0.6 * 0.7)
     approve_all(reviewer, model)
-    expect(number).to_have_text(f"{0.785 * 0.7 * 0.7:.6g}")
+    expect_figure(analyst, "#target-probability", 0.785 * 0.7 * 0.7)
     expect(analyst.locator("#link-status")).to_have_text("approved")
     assert analyst.evaluate("window.notReloaded")
     analyst.locator("#panel .entry").first.get_by_role("link", name="A first example").click()
@@ -79,7 +80,7 @@ def test_the_story_on_the_papers_training_sheet(person):
 
     model, number = analyst.url, analyst.locator("#target-probability")
     approve_all(reviewer, model)
-    expect(number).to_have_text("0.0455779")
+    expect_figure(analyst, "#target-probability", 0.0455779)
     ranked = sorted(expected["importance"], key=lambda name: -expected["importance"][name]["fussell_vesely"])
     expect(analyst.locator("#ranking tbody th")).to_have_text(ranked)
     assert analyst.evaluate("window.notReloaded")
@@ -88,7 +89,7 @@ def test_the_story_on_the_papers_training_sheet(person):
     analyst.locator("#panel").get_by_role("link", name="Edit").click()
     analyst.get_by_label("Leak").fill("0.505")
     analyst.get_by_role("button", name="Save").click()
-    expect(number).to_have_text("0.0287402")
+    expect_figure(analyst, "#target-probability", 0.0287402)
     good = analyst.locator("#conditional-table tbody td:nth-child(3)").all_inner_texts()
     assert sorted(good, reverse=True) == ["0.981", "0.927", "0.871", "0.505"]  # Table 6
 
@@ -97,13 +98,13 @@ def test_the_story_on_the_papers_training_sheet(person):
     entry = analyst.locator("#panel .entry").first
     old = float(entry.locator("dd b").nth(1).inner_text())
     rerate_first_entry(analyst, "unlikely")
-    expect(number).to_have_text("0.0287402")
+    expect_figure(analyst, "#target-probability", 0.0287402)
     strength = 0.74 + (0.215 - old) / 3  # its three entries have equal weights
     expect(analyst.locator("#link-strength")).to_have_text(f"{strength:.6g}")
     approve_all(reviewer, model)
     instructor_good = 1 - expected["marginal_poor"]["Instructor Performance"]
     scale = (1 - instructor_good * strength) / (1 - instructor_good * 0.74)
-    expect(number).to_have_text(f"{expected['poor_with_target_leak_0.505'] * scale:#.6g}")
+    expect_figure(analyst, "#target-probability", expected['poor_with_target_leak_0.505'] * scale)
     expect(analyst.locator("#result")).to_contain_text(
         re.compile("26 of 26 links approved.*Checked against pgmpy", re.S)
     )

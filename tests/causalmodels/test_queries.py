@@ -80,9 +80,9 @@ def test_a_kept_diagram_follows_each_new_result_and_link(cast, built, pages, wor
         page = pages(cast.viewer).get(built.model.get_absolute_url()).text
         return re.findall(r'<text (?:x="\d+" y="\d+"|class="caption"[^>]*)>([^<]*)', page), page.count('class="link ')
 
-    assert captions() == (["0.8", "0.6", "poor: 0.3", "poor: 0.5", "poor: 0.246"], 2 + 4)  # four are the legend's
+    assert captions() == (["0.8", "0.6", "poor: 0.3", "poor: 0.5", "poor: 0.25"], 2 + 4)  # four are the legend's
     change(update_entry, built.entry, cast.analyst, strength=0.5)
     approve(cast, built.link)
     create_link(actor=cast.analyst, cause=built.staffing, effect=built.checklist)
     work("quantify")
-    assert captions() == (["0.5", "0.6", "poor: 0.3", "poor: 0.5", "poor: 0.364"], 3 + 4)  # 0.8 · 0.65 · 0.7
+    assert captions() == (["0.5", "0.6", "poor: 0.3", "poor: 0.5", "poor: 0.36"], 3 + 4)  # 0.8 · 0.65 · 0.7

@@ -89,7 +89,7 @@ def test_the_editor_saves_a_study_and_its_counts_open(cast, pages, file, hfe, wo
     assert hfe.sacada["added"] == [{"data": file.reference, "factor": "Load", "state": "1", "reason": "Boredom"}]
     work("quantify-hfe")
     page = client.get(f"/hfes/{hfe.pk}/?method=sacada").text
-    assert "The task: HEP 0.190" in page and "Boredom" in page  # 6.3 / 33.1
+    assert ">0.19</data> <small>(90% interval" in page and "Boredom" in page  # 6.3 / 33.1
     assert "added by an analyst" in client.get(html.unescape(re.search(r'href="([^"]*)#tree"', page)[1])).text
 
 
