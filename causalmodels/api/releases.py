@@ -25,10 +25,12 @@ class RecomputationSerializer(serializers.ModelSerializer[Recomputation]):
 
 
 class ReleaseSerializer(TrackedSerializer):
-    """`result` is the model's official or site-updated result as the reviewer saw it, with inputs and numbers."""
+    """`result` is the model's current result, literature or site-updated, as the reviewer saw it."""
 
     released_by = serializers.CharField(source="released_by.username", read_only=True)
-    kind = serializers.CharField(source="result.kind", read_only=True, help_text="official or site.")
+    kind = serializers.CharField(
+        source="result.kind", read_only=True, help_text="`official` for literature, or `site` for site-updated."
+    )
     recomputations = RecomputationSerializer(many=True, read_only=True)
 
     class Meta:

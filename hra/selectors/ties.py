@@ -84,8 +84,8 @@ def source_of(model: CausalModel, basis: str, release: Release | None = None) ->
         return Source(model, basis, None, found.numbers, found.state)
     state = "behind" if basis == Basis.SITE and importing(model.project_id) else found.state
     cause = found.problem or ("No site records count for it yet." if basis == Basis.SITE else "")
-    lacking = "site-updated" if basis == Basis.SITE else "official"
-    return Source(model, basis, None, None, state, f"The model “{model}” has no {lacking} result. {cause}".strip())
+    lacking = "site-updated result" if basis == Basis.SITE else "result from approved links"
+    return Source(model, basis, None, None, state, f"The model “{model}” has no {lacking}. {cause}".strip())
 
 
 def importing(project_id: int) -> bool:

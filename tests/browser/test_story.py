@@ -104,7 +104,7 @@ def test_the_story_on_the_papers_training_sheet(person):
     approve_all(reviewer, model)
     instructor_good = 1 - expected["marginal_poor"]["Instructor Performance"]
     scale = (1 - instructor_good * strength) / (1 - instructor_good * 0.74)
-    expect_figure(analyst, "#target-probability", expected['poor_with_target_leak_0.505'] * scale)
+    expect_figure(analyst, "#target-probability", expected["poor_with_target_leak_0.505"] * scale)
     expect(analyst.locator("#result")).to_contain_text(
         re.compile("26 of 26 links approved.*Checked against pgmpy", re.S)
     )
