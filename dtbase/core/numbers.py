@@ -15,7 +15,8 @@ from functools import lru_cache
 from typing import Any
 
 FEWEST_DIGITS = 2
-MOST_DIGITS = 6
+MOST_DIGITS = 3  # No interval covers errors in the model, so not even a narrow one supports more.
+_MOST_NEAR_ONE = 6
 _NOISE = 1e-9  # Two values that differ by less than this share are the same but for floating-point arithmetic.
 
 
@@ -67,7 +68,7 @@ def interval_ends(interval: Any) -> tuple[float, float] | None:
 def supported_digits(value: float, interval: Any = None) -> int:
     """The significant digits of `value` down to the place of the second digit of its interval's width.
 
-    They are at least two and at most six. Without an interval, or with one of no width, they are two.
+    They are at least two and at most three. Without an interval, or with one of no width, they are two.
     """
     ends = interval_ends(interval)
     if ends is None or value == 0 or not all(map(math.isfinite, (value, *ends))) or same(*ends):
@@ -85,7 +86,7 @@ def rounded(value: float, interval: Any = None, beside: float | None = None) -> 
     if not math.isfinite(value):
         return Rounded(value, "undefined")
     digits = supported_digits(value, interval)
-    while digits < MOST_DIGITS and _confused(value, 1, digits):
+    while digits < _MOST_NEAR_ONE and _confused(value, 1, digits):
         digits += 1
     while beside is not None and _confused(value, beside, digits):
         digits += 1

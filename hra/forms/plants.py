@@ -82,5 +82,5 @@ class EndStateForm(ServiceForm):
         self.fields["sequences"].choices = [  # type: ignore[attr-defined]
             (name, f"{name}: {label}" if (label := plant_model.label(name, "sequence")) else name)
             for name in plant_model.sequences
-            if name in plant_model.reached
+            if name in plant_model.passed
         ]

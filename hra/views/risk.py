@@ -149,7 +149,8 @@ def export(request: Request, pk: int) -> HttpResponse:
         try:
             if context["risk"].state in ("behind", "failed"):
                 raise InputError("The HEPs are behind their inputs. Export them when they are up to date.")
-            return download(*exported(context["report"], form))
+            distribution = request.GET.get("distribution", "histogram")
+            return download(*exported(context["report"], form, distribution))
         except InputError as error:
             context["problem"] = str(error)
     return render(request, "hra/risk/export.html", context, status=400 if "problem" in context else 200)

@@ -25,7 +25,7 @@ def test_full_values_are_asked_for_from_the_keyboard_and_last_until_put_away(per
     number, button = page.locator("#target-probability"), page.get_by_role("button", name="Full values")
     short, full = re.compile(r"^0\.0\d{2,3}$"), re.compile(r"^0\.0\d{10,}$")
     expect(number).to_have_text(short)
-    page.get_by_role("button", name="Sign out").focus()
+    page.get_by_label("Project", exact=True).get_by_role("link").last.focus()
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(button).to_have_attribute("aria-pressed", "true")

@@ -94,7 +94,7 @@ def test_a_tie_to_a_release_keeps_its_value_when_the_model_moves(cast, built, ti
 
 
 def test_a_figure_gains_digits_with_a_narrow_interval_and_reads_the_same_everywhere(cast, built, tie, words, work, api):
-    # The target is 0.308 · (1 - leak), so its interval is 0.9 · 0.02 · 0.308 = 0.0055 wide: four decimals.
+    # The target is 0.308 · (1 - leak), so its interval is 0.9 · 0.02 · 0.308 = 0.0055 wide: three digits.
     change(update_factor, built.target, cast.analyst, leak=[0.19, 0.21])
     tie()
     home, project = f"/models/{built.model.pk}/", f"/projects/{cast.project.pk}/"
@@ -104,13 +104,13 @@ def test_a_figure_gains_digits_with_a_narrow_interval_and_reads_the_same_everywh
     frozen = create_release(actor=cast.reviewer, model=built.model, result=result, name="First")
     work()
     for address in (home, project, f"{home}releases/", f"{home}releases/new/", frozen.get_absolute_url()):
-        assert "P(poor Briefing) = 0.2464" in words(address)
-    assert "poor: 0.2464" in words(home)
-    assert "P(poor)0.2464" in words(f"{home}?factor={built.target.pk}")
-    assert "good 0.7536 poor 0.2464" in words(f"{home}results/")
+        assert "P(poor Briefing) = 0.246 " in words(address)
+    assert "poor: 0.246 " in words(home)
+    assert "P(poor)0.246 " in words(f"{home}?factor={built.target.pk}")
+    assert "good 0.754 poor 0.246 " in words(f"{home}results/")
 
     client = api(cast.reviewer)
     made = client.get(release(client, cast.project, work)).data
     report = words(f"/project-releases/{made['id']}/")
-    assert "P(poor Briefing), “Briefings” (from the literature) 0.2464" in report
+    assert "P(poor Briefing), “Briefings” (from the literature) 0.246 " in report
     assert "The risk uses this result." in report

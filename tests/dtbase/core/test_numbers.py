@@ -39,11 +39,10 @@ def between(low, high):
     [
         (0.060812, between(0.043, 0.081), "0.061"),  # The width is 0.038, whose second digit is a thousandth.
         (0.060812, between(0.058, 0.064), "0.0608"),  # 0.0060: a ten-thousandth
-        (0.060812, between(0.0606, 0.0611), "0.06081"),  # 0.00050
         (0.025444, between(0.02, 0.03), "0.025"),  # 0.010, although the subtraction gives 0.00999...
         (0.45678, between(0.44, 0.47), "0.457"),  # 0.030
         (0.0028912, between(1e-5, 0.4), "2.9E-3"),  # Never fewer than two digits.
-        (0.123456789, between(0.12345678, 0.12345679), "0.123457"),  # Never more than six.
+        (0.123456789, between(0.12345678, 0.12345679), "0.123"),  # Never more than three.
         (3.14159e-6, between(3.0e-6, 3.3e-6), "3.14E-6"),  # 0.30E-6
         (-0.04321, between(-0.06, -0.02), "-0.043"),
         (0.040012, between(0.02, 0.07), "0.040"),
@@ -67,6 +66,7 @@ def test_the_ends_of_an_interval_follow_the_same_rule():
     assert format_interval(between(0.043219, 0.081234)) == "0.043 to 0.081"
     assert format_interval(between(0.058123, 0.064321)) == "0.0581 to 0.0643"
     assert format_interval(between(1.234e-5, 0.011234)) == "1.2E-5 to 0.011"
+    assert format_interval(between(0.060812, 0.060839)) == "0.06081 to 0.06084"
     assert format_interval(None) == ""
 
 
