@@ -5,6 +5,7 @@ import re
 
 import pytest
 from django.core.files.base import ContentFile
+from django.utils.html import strip_tags
 
 from dtbase.core.writes import Conflict
 from hra import compiling
@@ -69,7 +70,7 @@ def test_from_an_upload_to_a_risk_measure_on_the_pages(cast, pages, work):
     work(*JOBS)
     chosen = {"measure": "end-state:Damage", "measure_name": "Damage frequency", "measure_unit": ""}
     page = client.post(f"{address}measure/", {"version": 2, **chosen}, follow=True)
-    assert "Damage frequency, before ties: <b>0.56</b> per year" in page.text
+    assert "Damage frequency, before ties: 0.56 per year" in strip_tags(page.text)
     assert "In no end state, so in none of these values: ok." in page.text
     client.post(f"{address}end-state/?name=Damage", {"version": 3, "name": "Melt", "sequences": ["bad", "ok"]})
     work(*JOBS)
