@@ -10,11 +10,11 @@ from django.db.models import Q, QuerySet
 from causalmodels.engine.analysis import DEFAULT_SAMPLES, analyse
 from causalmodels.exchange.modelfile import from_document
 from causalmodels.models import Analysis, Result
+from causalmodels.result_kinds import ANALYSIS_RESULT
 from causalmodels.selectors.results import analysis_for
 from dtbase import __version__
-from dtbase.core import pulse
 from dtbase.core.models import Job
-from dtbase.core.problems import InputError
+from dtbase.core.results import CURRENT, Subject, kind_named
 
 SEED = 0
 _CHECK_EVERY = 0.25  # seconds
@@ -32,7 +32,6 @@ def analyse_model(job: Job) -> None:
         if result and not analysis_for(result) and not _about_to_be_replaced(result):
             with suppress(_Replaced):
                 _analyse(result, wanted.filter(pk=pk))
-                pulse.beat(job.project_id, job.topic)
     Analysis.objects.filter(model=job.key).exclude(digest__in=results.values("digest")).only("pk").delete()
 
 
@@ -46,8 +45,8 @@ def _about_to_be_replaced(result: Result) -> bool:
     # The first run made it. One that has outlasted another, as an official result does edits of drafts, may last.
     if result.releases.exists() or runs[1:].exists():
         return False
-    standings = result.standings.select_related("model").defer("model__listed_references")
-    return all(each.revision < each.model.revision_for(each.kind) for each in standings)
+    kinds = result.standings.values_list("kind", flat=True)
+    return all(kind_named(kind).status(result.model_id).state != CURRENT for kind in kinds)
 
 
 def _analyse(result: Result, while_wanted: QuerySet[Result]) -> None:
@@ -62,14 +61,11 @@ def _analyse(result: Result, while_wanted: QuerySet[Result]) -> None:
 
     if (inputs := while_wanted.values_list("inputs", flat=True).first()) is None:
         raise _Replaced
-    try:
-        analysis = analyse(from_document(inputs), DEFAULT_SAMPLES, SEED, checkpoint=check)
-        outcome: dict[str, Any] = {"data": asdict(analysis)}
-    except InputError as error:
-        outcome = {"problem": str(error)}
-    Analysis.objects.get_or_create(
-        model_id=result.model_id,
-        digest=result.digest,
-        software=__version__,
-        defaults={"project_id": result.project_id, "samples": DEFAULT_SAMPLES, "seed": SEED, **outcome},
-    )
+
+    def calculate() -> dict[str, Any]:
+        return {"data": asdict(analyse(from_document(inputs), DEFAULT_SAMPLES, SEED, checkpoint=check))}
+
+    # A released result may be of an older version, and its analysis must be of the same.
+    identity = {"model_id": result.model_id, "digest": result.digest, "calculations": result.calculations}
+    subject = Subject(result.model_id, result.project_id)
+    ANALYSIS_RESULT.keep(subject, {**identity, "software": __version__}, calculate, samples=DEFAULT_SAMPLES, seed=SEED)

@@ -5,14 +5,11 @@ class CausalModelsConfig(AppConfig):
     name = "causalmodels"
 
     def ready(self) -> None:
-        from causalmodels import models, navigation
+        from causalmodels import models, navigation, result_kinds  # noqa: F401 (importing the kinds declares them)
         from causalmodels.services import causal_models, comments, entries, factors, inputs, links, scenarios
         from dtbase.core import history, jobs
         from evidence import signals
 
-        warm_up = "causalmodels.engine.crosscheck.preload"
-        jobs.register("quantify", "causalmodels.computing.quantify_model", queue="quick", warm_up=warm_up)
-        jobs.register("analyse", "causalmodels.analysing.analyse_model", queue="slow")
         jobs.register("recompute", "causalmodels.computing.recompute_release", queue="slow")
 
         history.restorable(models.CausalModel, causal_models.update_model, causal_models.EDITABLE)

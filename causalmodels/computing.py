@@ -1,4 +1,4 @@
-"""What the worker does with a model. Every job is safe to repeat."""
+"""The jobs that quantify a model and check a release of it. Every job is safe to repeat."""
 
 import json
 from dataclasses import asdict
@@ -21,20 +21,21 @@ from causalmodels.models import (
     Release,
     Result,
     ResultOutline,
-    Standing,
 )
 from causalmodels.outline import outline_document
+from causalmodels.result_kinds import subject_of
 from causalmodels.selectors.inputs import counted_part, trace_of
 from causalmodels.selectors.results import analysis_for
 from causalmodels.selectors.specs import load_model
 from causalmodels.spec import ModelSpec
 from dtbase import __version__
-from dtbase.core import jobs, pulse
+from dtbase.core.calculations import by_versions
 from dtbase.core.database import snapshot
 from dtbase.core.documents import compare
 from dtbase.core.documents import digest_of as digest_of
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError
+from dtbase.core.results import kind_named
 from evidence.selectors import alias_pairs
 
 _DISPUTED = "No result is shown, because pgmpy disagrees with ours. Please report this. {}"
@@ -59,7 +60,6 @@ def quantify_model(job: Job) -> None:
             raise InputError(problem) from error
         else:
             _publish(model, kind, result, "", inputs)
-    jobs.enqueue("analyse", model.pk, project_id=model.project_id, topic=model.pk)
 
 
 def publish_site(model: CausalModel, spec: ModelSpec | None, trace: dict[str, Any], problem: str = "") -> Result | None:
@@ -77,25 +77,21 @@ def publish_site(model: CausalModel, spec: ModelSpec | None, trace: dict[str, An
         problem = str(error)
     except Mismatch as error:
         problem = _DISPUTED.format(error)
-    with transaction.atomic():
-        Standing.objects.get_or_create(model=model, kind=Kind.SITE)
-        if not _publish(model, Kind.SITE, result, problem, spec):
-            return None
-        if result:
-            jobs.enqueue("analyse", model.pk, project_id=model.project_id, topic=model.pk)
-    return result
+    return result if _publish(model, Kind.SITE, result, problem, spec) else None
 
 
 def recompute_release(job: Job) -> None:
-    """Compute a release from its frozen inputs alone, and compare every value."""
+    """Compute a release from its frozen inputs alone, by the version that made it, and compare every value."""
     release = Release.objects.select_related("result").get(pk=job.key)
     result = release.result
-    spec = from_document(result.inputs)
     stored = {"digest": result.digest, "result": result.data}
-    fresh = {"digest": digest_of(result.inputs), "result": asdict(quantify(spec))}
     analysis = analysis_for(result)
-    if analysis and analysis.data:
-        stored["analysis"], fresh["analysis"] = analysis.data, asdict(analyse(spec, analysis.samples, analysis.seed))
+    with by_versions(result.calculations):
+        spec = from_document(result.inputs)
+        fresh = {"digest": digest_of(result.inputs), "result": asdict(quantify(spec))}
+        if analysis and analysis.data:
+            stored["analysis"] = analysis.data
+            fresh["analysis"] = asdict(analyse(spec, analysis.samples, analysis.seed))
     verdicts = list(compare(stored, json.loads(json.dumps(fresh)), ""))
     differing = [place for place, same in verdicts if not same][:20]
     Recomputation.objects.create(release=release, software=__version__, compared=len(verdicts), differing=differing)
@@ -104,12 +100,15 @@ def recompute_release(job: Job) -> None:
 def _result(model: CausalModel, kind: Kind, inputs: ModelSpec, trace: dict[str, Any]) -> Result:
     """The standing result if nothing behind it changed, else a new one, not yet saved."""
     document = to_document(inputs)
-    identity = {"model": model, "kind": kind, "digest": digest_of(document), "software": __version__, "trace": trace}
-    if standing := Result.objects.filter(standings__isnull=False, **identity).only("pk").first():
+    identity = {"digest": digest_of(document), "trace": trace}
+    standing: Result | None = kind_named(kind).unchanged(model.pk, **identity)
+    if standing:
         return standing
     values = quantify(inputs)
     return Result(
         project_id=model.project_id,
+        model=model,
+        kind=kind,
         inputs=document,
         options={"target": values.target.name, "state": values.target.state, "aggregation": inputs.aggregation},
         data=asdict(values),
@@ -122,19 +121,18 @@ def _result(model: CausalModel, kind: Kind, inputs: ModelSpec, trace: dict[str, 
 def _publish(
     model: CausalModel, kind: Kind, result: Result | None, problem: str, inputs: ModelSpec | None = None
 ) -> bool:
-    standing = Standing.objects.select_for_update().get(model=model, kind=kind)
-    if standing.revision > model.revision_for(kind):
-        return False  # a later run finished first
-    if result and inputs and result.pk is None:
-        result.save()
-        ResultOutline.objects.create(result=result, document=outline_document(inputs))
-    replaced = standing.result_id
-    standing.revision, standing.result, standing.problem = model.revision_for(kind), result, problem
-    standing.save()
-    if replaced != standing.result_id:
-        ResultOutline.objects.filter(result=replaced).delete()
+    """Publish for the revision that `model` was read at. A replaced result loses its outline; a preview goes."""
+
+    def store_outline(saved: Result) -> None:
+        assert inputs
+        ResultOutline.objects.create(result=saved, document=outline_document(inputs))
+
+    subject, revision = subject_of(model), model.revision_for(kind)
+    if not kind_named(kind).publish(subject, revision, result=result, problem=problem, store=store_outline):
+        return False
+    replaced = Result.objects.filter(model=model, kind=kind, standings=None)
+    ResultOutline.objects.filter(result__in=replaced).delete()
     if kind == Kind.PREVIEW:
-        Result.objects.filter(model=model, kind=kind, standings=None).only("pk").delete()
-    pulse.beat(model.project_id, model.pk)
+        replaced.only("pk").delete()
     signals.result_published.send(CausalModel, model=model, kind=kind)
     return True

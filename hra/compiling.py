@@ -4,14 +4,16 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import asdict
+from typing import Any
 
 from django.db import transaction
 
 from dtbase import __version__
-from dtbase.core import jobs, limits, pulse, writes
+from dtbase.core import jobs, limits, writes
 from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError, quoted
+from dtbase.core.results import Subject
 from hra import signals
 from hra.calculations import PLANT
 from hra.logic.compiled import CompiledPlant, compile_plant
@@ -19,6 +21,7 @@ from hra.logic.mef import read_mef
 from hra.logic.model import PlantModel
 from hra.logic.storing import dump
 from hra.models.plants import Plant, PlantCutSets, PlantDiagrams, PlantFigure, PlantResult
+from hra.result_kinds import PLANT_RESULT
 from hra.selectors import plants
 
 TOP_CUT_SETS = 100
@@ -31,37 +34,43 @@ def compile_version(job: Job) -> None:
 
 def settle(plant: Plant, report: Callable[[float], None] = lambda fraction: None) -> None:
     """Give `plant`, as it was read, its result or its problems, unless a later revision has them by then."""
-    if plant.settled_revision >= plant.revision:
+    if not PLANT_RESULT.is_due(plant, plant.revision):
         return
     options = {"mission_time": plant.mission_time, "end_states": plant.end_states, "software": __version__}
     digest = digest_of({"files": list(plant.files.values_list("name", "digest")), **options})
-    made, problems = None, []
-    result = plant.results.filter(digest=digest).first()
-    if not result:
-        try:
-            model = read_mef(plants.files_in(plant.pk), plant.mission_time)
-            report(0.2)
-            states, warnings = _end_states(model, plant.end_states)
-            made = compile_plant(model, states, lambda fraction: report(0.2 + 0.7 * fraction))
-            figures, diagrams = _figures(plant, made), dump(made)
-        except InputError as error:
-            made, problems = None, [str(problem) for problem in error.problems]
+    earlier = plant.results.filter(digest=digest, calculations=PLANT.versions)
+    if result := earlier.first():
+        _publish(plant, result=result, problems=[])
+        return
+    try:
+        model = read_mef(plants.files_in(plant.pk), plant.mission_time)
+        report(0.2)
+        states, warnings = _end_states(model, plant.end_states)
+        made = compile_plant(model, states, lambda fraction: report(0.2 + 0.7 * fraction))
+        figures, diagrams = _figures(plant, made), dump(made)
+    except InputError as error:
+        _publish(plant, problems=[str(problem) for problem in error.problems])  # the last result stays
+        return
+
+    def store_parts(saved: PlantResult) -> None:
+        PlantDiagrams.objects.create(project_id=plant.project_id, result=saved, content=diagrams)
+        for figure in figures:
+            figure.result = saved
+        PlantFigure.objects.bulk_create(figures, batch_size=1000)
+        jobs.enqueue("find-cut-sets", saved.pk, project_id=plant.project_id)
+
     with transaction.atomic():
-        stored = writes.lock(plant)
-        if stored.settled_revision >= plant.revision:
-            return
-        if made and not (result := plant.results.filter(digest=digest).first()):
-            result = _keep(plant, digest, made, states, warnings)
-            PlantDiagrams.objects.create(project_id=plant.project_id, result=result, content=diagrams)
-            for figure in figures:
-                figure.result = result
-            PlantFigure.objects.bulk_create(figures, batch_size=1000)
-            jobs.enqueue("find-cut-sets", result.pk, project_id=plant.project_id)
-        stored.settled_revision, stored.problems, stored.result = plant.revision, problems, result or stored.result
-        stored.save(update_fields=["settled_revision", "problems", "result"])
-        pulse.beat(plant.project_id)
-        if stored.result:
-            signals.plant_changed.send(Plant, plant=stored)
+        writes.lock(plant)  # another run may have made the same result meanwhile
+        result = earlier.first() or _result(plant, digest, made, states, warnings)
+        _publish(plant, result=result, problems=[], store=store_parts)
+
+
+@transaction.atomic
+def _publish(plant: Plant, **outcome: Any) -> None:
+    if PLANT_RESULT.publish(Subject(plant.pk, plant.project_id), plant.revision, **outcome):
+        stored = Plant.objects.get(pk=plant.pk)
+        if stored.result_id:
+            signals.plant_changed.send(Plant, plant=stored, published=True)
 
 
 def find_cut_sets(job: Job) -> None:
@@ -131,7 +140,9 @@ def _figures(plant: Plant, made: CompiledPlant) -> list[PlantFigure]:
     return sorted(rows, key=lambda row: ("end-state", "sequence", "gate").index(row.kind))
 
 
-def _keep(plant: Plant, digest: str, made: CompiledPlant, states: dict[str, list[str]], own: list[str]) -> PlantResult:
+def _result(
+    plant: Plant, digest: str, made: CompiledPlant, states: dict[str, list[str]], own: list[str]
+) -> PlantResult:
     model = made.model
     warnings = [*own, *(f"The end state {quoted(name)} has no figure. {why}" for name, why in made.unsummed.items())]
     warnings += model.warnings
@@ -145,12 +156,10 @@ def _keep(plant: Plant, digest: str, made: CompiledPlant, states: dict[str, list
         "event_trees": len(model.event_trees),
         "initiating_events": len(model.initiators),
     }
-    return PlantResult.objects.create(
+    return PlantResult(
         project_id=plant.project_id,
         plant=plant,
         digest=digest,
-        software=__version__,
-        calculations=PLANT.versions,
         mission_time=plant.mission_time,
         end_states=states,
         counts=counts,

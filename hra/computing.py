@@ -5,12 +5,13 @@ from dataclasses import asdict
 from typing import Any
 
 from dtbase import __version__
-from dtbase.core import pulse
 from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
-from dtbase.core.problems import InputError
+from dtbase.core.results import Subject
+from hra.calculations import HEP
 from hra.methods import method_named
 from hra.models.hfes import Hfe, HfeResult
+from hra.result_kinds import HEP_RESULT
 from hra.selectors.files import files_of
 from hra.selectors.hfes import approved_studies, studies_in
 
@@ -25,14 +26,14 @@ def quantify_hfe(job: Job) -> None:
 def result_for(hfe: Hfe, method: str, study: dict[str, Any]) -> HfeResult:
     """The stored result of this study by this version of the software; computed now if there is none."""
     identity = {"hfe": hfe, "digest": digest_of(study), "software": __version__}
-    if stored := HfeResult.objects.filter(**identity).defer("study", "details_text").first():
-        return stored
-    try:
+    stored = HfeResult.objects.filter(**identity, calculations=HEP.versions).defer("study", "details_text")
+    if found := stored.first():
+        return found
+
+    def calculate() -> dict[str, Any]:
         outcome = asdict(method_named(method).quantify(study, files_of(hfe.project_id)))
-        found = {"details_text": json.dumps(outcome.pop("details"), allow_nan=False), "summary": outcome}
-    except InputError as error:
-        found = {"problem": str(error)}
-    values = {"project_id": hfe.project_id, "method": method, "study": study, **found}
-    result, _ = HfeResult.objects.get_or_create(**identity, defaults=values)
-    pulse.beat(hfe.project_id)
+        return {"details_text": json.dumps(outcome.pop("details"), allow_nan=False), "summary": outcome}
+
+    subject = Subject(hfe.pk, hfe.project_id)
+    result: HfeResult = HEP_RESULT.keep(subject, identity, calculate, method=method, study=study)
     return result

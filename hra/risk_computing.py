@@ -1,25 +1,22 @@
-"""What the worker does for a project's risk. Both jobs are safe to repeat."""
+"""The jobs that calculate a project's risk and rank what it rests on. Both are safe to repeat."""
 
 from importlib import import_module
 from typing import Any
 
-from django.db import transaction
-
-from dtbase import __version__
-from dtbase.core import jobs, pulse
 from dtbase.core.database import snapshot
 from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
-from dtbase.core.problems import InputError
-from hra.calculations import RANKING
+from hra.calculations import PLANT
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
 from hra.logic.compiled import CompiledPlant
 from hra.models.plants import PlantResult
-from hra.models.risk import RiskRanking, RiskResult, RiskStanding
-from hra.selectors.plants import compiled
-from hra.selectors.risk import ranking_for, results
+from hra.models.risk import RiskResult
+from hra.result_kinds import RANKING_RESULT, RISK_RESULT, unranked
+from hra.selectors.plants import compiled, current_plant
+from hra.selectors.risk import results
 from hra.selectors.risk_inputs import risk_files, risk_inputs
+from hra.selectors.risk_reach import risk_of
 
 
 def preload() -> None:
@@ -27,51 +24,32 @@ def preload() -> None:
 
 
 def calculate_risk(job: Job) -> None:
+    """Diagrams from before a correction are not used: their own job queues this one again."""
     with snapshot():
-        revision = RiskStanding.objects.get(project_id=job.key).revision
+        revision, plant = RISK_RESULT.asked.read(job.key), current_plant(job.key)
+        if plant and plant.result and plant.result.calculations != PLANT.versions:
+            return
         document, trace = risk_inputs(job.key)
-    identity = {"project_id": job.key, "digest": digest_of(document), "software": __version__}
-    same = results(job.key).filter(**identity).first()
-    if same and same.trace == trace and RiskStanding.objects.filter(result=same).exists():
-        result = same
-    else:
+    digest = digest_of(document)
+    result = RISK_RESULT.unchanged(job.key, digest=digest, trace=trace)
+    if result is None:
+        same = results(job.key).filter(digest=digest, **RISK_RESULT.stamp).first()
         data = same.data if same else calculate(document, risk_files(job.key), plant_of(trace))
-        result = RiskResult(inputs=document, trace=trace, data=data, **identity)
-    _publish(result, revision)
+        result = RiskResult(project_id=job.key, digest=digest, inputs=document, trace=trace, data=data)
+    RISK_RESULT.publish(risk_of(job.key), revision, result=result)
 
 
 def rank_risk(job: Job) -> None:
     """For the standing result. One that is replaced before its turn stays without a ranking."""
-    result = RiskStanding.objects.select_related("result").get(project_id=job.key).result
-    if result is None or not result.data["figures"] or ranking_for(result):
+    if (result := unranked(job.key)) is None:
         return
-    try:
-        outcome: dict[str, Any] = {"data": rank(result.inputs, risk_files(job.key), plant_of(result.trace))}
-    except InputError as error:
-        outcome = {"problem": str(error)}
-    RiskRanking.objects.get_or_create(
-        project_id=job.key,
-        digest=result.digest,
-        software=result.software,
-        calculations=RANKING.versions,
-        defaults=outcome,
+    RANKING_RESULT.keep(
+        risk_of(job.key),
+        {"digest": result.digest, "software": result.software},
+        lambda: {"data": rank(result.inputs, risk_files(job.key), plant_of(result.trace))},
     )
-    pulse.beat(job.key)
 
 
 def plant_of(trace: dict[str, Any]) -> CompiledPlant | None:
     """From its stored diagrams, which a new HEP only evaluates again."""
     return compiled(PlantResult.objects.get(pk=trace["plant"]["result"])) if trace["plant"] else None
-
-
-@transaction.atomic
-def _publish(result: RiskResult, revision: int) -> None:
-    standing = RiskStanding.objects.select_for_update().get(project_id=result.project_id)
-    if standing.computed > revision:
-        return  # a later run finished first
-    if result.pk is None:
-        result.save()
-    standing.computed, standing.result = revision, result
-    standing.save(update_fields=["computed", "result"])
-    jobs.enqueue("rank-risk", result.project_id, project_id=result.project_id)
-    pulse.beat(result.project_id)

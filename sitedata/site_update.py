@@ -10,18 +10,18 @@ from causalmodels.computing import SEED, publish_site
 from causalmodels.engine.analysis import DEFAULT_SAMPLES, analyse, uncertainty
 from causalmodels.exchange.modelfile import to_document
 from causalmodels.models import Analysis, CausalModel, Kind
-from causalmodels.selectors.results import outlook
+from causalmodels.result_kinds import OFFICIAL_RESULT, subject_of
+from causalmodels.selectors.results import last_published
 from causalmodels.spec import ModelSpec
-from dtbase import __version__
-from dtbase.core import history, jobs, pulse
+from dtbase.core import history, jobs
 from dtbase.core.database import snapshot
 from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError, quoted
 from sitedata.models.matches import Search
-from sitedata.models.results import SiteResult, SiteStanding
+from sitedata.models.results import SiteResult
+from sitedata.result_kinds import SITE_RESULT, SLOW_JOB
 from sitedata.selectors.matches import mining_state
-from sitedata.selectors.results import SLOW_JOB
 from sitedata.selectors.site_inputs import NothingToCount, SiteInputs, records_to_count, site_inputs
 from sitedata.services import _remining
 from sitedata.updating import documents
@@ -43,7 +43,8 @@ def update_site(job: Job) -> None:
             model = CausalModel.objects.get(pk=job.key)
             records, mining = records_to_count(model), mining_state(model)
             large = records > _QUICK_RECORDS or model.link_set.filter(removed=False).count() > _QUICK_LINKS
-            inputs = None if mining.behind or (large and job.kind != SLOW_JOB) else site_inputs(model)
+            waits = mining.behind or (large and job.kind != SLOW_JOB)
+            inputs = None if waits else site_inputs(model, _official(model))
         if mining.behind:
             _await_mining(model)
             return
@@ -61,7 +62,15 @@ def update_site(job: Job) -> None:
         result.network = network
         _publish(model, result, "")
     else:
-        _publish(model, None, outlook(model, Kind.SITE).problem)
+        _publish(model, None, last_published(model, Kind.SITE)[1])
+
+
+def _official(model: CausalModel) -> tuple[ModelSpec, Json]:
+    """The standing result's inputs, not the model's rows: only a change of that result queues this job again."""
+    numbers, problem = last_published(model, Kind.OFFICIAL)
+    if numbers is None:
+        raise InputError(problem) if problem else NothingToCount("The model has yet to be computed.")
+    return numbers.spec, numbers.result.trace
 
 
 @transaction.atomic
@@ -111,7 +120,6 @@ def _result(model: CausalModel, inputs: SiteInputs, update: SiteUpdate) -> SiteR
         project_id=model.project_id,
         model=model,
         digest=digest_of([literature, sources, options, counted, months]),
-        software=__version__,
         options=options,
         trace=trace,
         target={**next(each for each in factors if each["name"] == update.target), **target},
@@ -123,7 +131,7 @@ def _result(model: CausalModel, inputs: SiteInputs, update: SiteUpdate) -> SiteR
 
 def _uncertainty(model: CausalModel, spec: ModelSpec, digest: str) -> Json:
     """The official result's uncertainty run. If the slow queue has not got to it, the same run is made here."""
-    runs = Analysis.objects.filter(model=model, digest=digest, software=__version__, problem="")
+    runs = Analysis.objects.filter(model=model, digest=digest, problem="", **OFFICIAL_RESULT.stamp)
     if stored := runs.values_list("data__uncertainty", flat=True).first():
         return dict(stored)
     if len(spec.links) > _QUICK_LINKS:
@@ -146,19 +154,8 @@ def _about_sources(inputs: SiteInputs, held: list[str]) -> Iterator[str]:
             )
 
 
-@transaction.atomic
 def _publish(model: CausalModel, result: SiteResult | None, problem: str) -> None:
-    SiteStanding.objects.bulk_create([SiteStanding(model=model)], ignore_conflicts=True)
-    standing = SiteStanding.objects.select_for_update().get(model=model)
-    if standing.revision > (revision := model.revision_for(Kind.SITE)):
-        return  # a later run finished first
-    if result is None:
-        standing.result = None
-    elif not SiteResult.objects.filter(
-        pk=standing.result_id or 0, digest=result.digest, software=result.software, network=result.network
-    ).exists():
-        result.save()
-        standing.result = result
-    standing.revision, standing.problem = revision, problem
-    standing.save()
-    pulse.beat(model.project_id, model.pk)
+    """Publish for the revision that `model` was read at."""
+    if result:
+        result = SITE_RESULT.unchanged(model.pk, digest=result.digest, network=result.network) or result
+    SITE_RESULT.publish(subject_of(model), model.site_revision, result=result, problem=problem)

@@ -31,11 +31,20 @@ class ReleaseSerializer(TrackedSerializer):
     kind = serializers.CharField(
         source="result.kind", read_only=True, help_text="`official` for literature, or `site` for site-updated."
     )
+    corrections = serializers.ListField(
+        source="result.corrections",
+        child=serializers.CharField(),
+        read_only=True,
+        help_text="What has been corrected in DT-BASE since it was computed.",
+    )
     recomputations = RecomputationSerializer(many=True, read_only=True)
 
     class Meta:
         model = Release
-        fields = ("id", "model", "name", "notes", "result", "kind", "released_by", "created_at", "recomputations")
+        fields = (
+            *("id", "model", "name", "notes", "result", "kind", "released_by", "created_at"),
+            *("recomputations", "corrections"),
+        )
 
     version = reason = None  # type: ignore[assignment]
 

@@ -62,6 +62,11 @@ class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
 class OutlookSerializer(serializers.Serializer[Any]):
     state = serializers.ChoiceField(["current", "behind", "failed"])
     problem = serializers.CharField(help_text="Why there is no result.")
+    corrections = serializers.ListField(
+        source="status.corrections",
+        child=serializers.CharField(),
+        help_text="What has been corrected in DT-BASE since it was computed.",
+    )
     result = ResultSerializer(source="numbers.result", allow_null=True)
     analysis = AnalysisSerializer(source="numbers.analysis", allow_null=True, help_text="Follows the result.")
 

@@ -7,6 +7,7 @@ from causalmodels.models.structure import CausalModel, ModelPart
 from dtbase.core import limits, names
 from dtbase.core.fields import LongText
 from dtbase.core.models import Project, User
+from dtbase.core.results import kind_named
 
 
 class Kind(models.TextChoices):
@@ -45,6 +46,11 @@ class Result(_Computed):
     class Meta:
         ordering = ["-pk"]
 
+    @property
+    def corrections(self) -> list[str]:
+        """What has been corrected in DT-BASE since it was computed."""
+        return kind_named(self.kind).calculation.corrected_since(self.calculations)
+
 
 class ResultOutline(models.Model):
     """`outline.outline_document` of a standing result's inputs. Without this row, pages work it out from those."""
@@ -79,6 +85,11 @@ class Standing(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["model", "kind"], name="one_standing")]
+
+    @property
+    def behind(self) -> bool:
+        """Whether its own job has yet to run."""
+        return bool(kind_named(self.kind).is_due(self, self.model.revision_for(self.kind)))
 
 
 class Release(ModelPart):

@@ -64,8 +64,8 @@ class CausalModel(ProjectObject):
     extra = models.JSONField(default=dict, blank=True)
     # References that came with an imported file, cited or not, so that an export has them too.
     listed_references = ArrayField(models.BigIntegerField(), default=list, blank=True)
-    revision = models.BigIntegerField(default=0)  # counts the changes to anything that a result depends on
-    site_revision = models.BigIntegerField(default=0)  # and those that only the site-updated result depends on
+    revision = models.BigIntegerField(default=0)  # counts the changes to the inputs of its own results
+    site_revision = models.BigIntegerField(default=0)  # and to those of the site-updated result
 
     objects: ClassVar[_Models] = _Models()
 
@@ -85,7 +85,7 @@ class CausalModel(ProjectObject):
 
     def revision_for(self, kind: str) -> int:
         """What the standing of that kind of result must have reached to be current. It only rises."""
-        return self.revision + (self.site_revision if kind == "site" else 0)
+        return self.site_revision if kind == "site" else self.revision
 
 
 class ModelPart(ProjectObject):

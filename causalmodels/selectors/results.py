@@ -2,22 +2,21 @@
 
 from collections.abc import Hashable
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from django.db.models import Q, QuerySet
-
 from causalmodels.exchange.modelfile import from_document
-from causalmodels.models import Analysis, CausalModel, Kind, Result, ResultOutline, Standing
+from causalmodels.models import Analysis, CausalModel, Result, ResultOutline, Standing
 from causalmodels.outline import Outline, outline_document
+from causalmodels.result_kinds import analyses_for
 from causalmodels.selectors.links import ENOUGH_REFERENCES
-from causalmodels.selectors.site import site_failure
 from causalmodels.spec import ModelSpec
 from dtbase.core import jobs
 from dtbase.core.memo import Memo
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError
+from dtbase.core.results import FAILED, Status, kind_named
 
 Json = dict[str, Any]
 
@@ -38,12 +37,7 @@ def inputs_of(result_id: int, digest: str) -> ModelSpec:
 
 def analysis_for(result: Result) -> Analysis | None:
     """The first analysis of the same inputs, unless it is from before an upgrade that the result is from after."""
-    return _analyses_for(result).first()
-
-
-def _analyses_for(result: Result) -> QuerySet[Analysis]:
-    fitting = Q(software=result.software) | Q(created_at__gte=result.created_at)
-    return Analysis.objects.filter(fitting, model=result.model_id, digest=result.digest).order_by("pk")
+    return analyses_for(result).first()
 
 
 class Numbers:
@@ -121,7 +115,7 @@ class Numbers:
 
     @cached_property
     def analysis(self) -> Analysis | None:
-        analyses = _analyses_for(self.result)
+        analyses = analyses_for(self.result)
         key = analyses.values_list("pk", "created_at").first()
         return key and _analyses.get(key, analyses.filter(pk=key[0]).first)
 
@@ -159,27 +153,32 @@ class Outlook:
     state: str
     numbers: Numbers | None
     problem: str
+    status: Status = field(default=Status(), compare=False)
 
 
 def outlook(model: CausalModel, kind: str) -> Outlook:
     """Read `model`'s other rows before this, so that a change in between shows as "behind" and never as current."""
+    standing, numbers = _standing(model, kind)
+    status = kind_named(kind).status_of(model.pk, standing)
+    if status.state == FAILED:
+        return Outlook(kind, FAILED, None, status.problem, status)
+    return Outlook(kind, status.state, numbers, standing.problem if standing else "", status)
+
+
+def last_published(model: CausalModel, kind: str) -> tuple[Numbers | None, str]:
+    """The standing result or the problem in its place, however old. Jobs read this, and run again when it changes."""
+    standing, numbers = _standing(model, kind)
+    return numbers, standing.problem if standing else ""
+
+
+def _standing(model: CausalModel, kind: str) -> tuple[Standing | None, Numbers | None]:
+    standings = Standing.objects.filter(model=model, kind=kind).select_related("result").defer("result__inputs")
     try:
-        return _outlook(model, kind, shared=True)
+        standing = standings.defer("result__data", "result__trace").first()
+        return standing, _shared_numbers(standing.result) if standing and standing.result else None
     except Result.DoesNotExist:  # the next preview replaced it between two queries
-        return _outlook(model, kind, shared=False)
-
-
-def _outlook(model: CausalModel, kind: str, *, shared: bool) -> Outlook:
-    unread = ["result__inputs", "model__listed_references", *["result__data", "result__trace"] * shared]
-    standings = Standing.objects.select_related("result", "model").defer(*unread)
-    # A model that never had a site standing has no site data, until its site inputs change.
-    standing = standings.filter(model=model, kind=kind).first() or Standing(model=model, revision=model.revision)
-    numbers = (_shared_numbers if shared else Numbers)(standing.result) if standing.result else None
-    if standing.revision >= standing.model.revision_for(kind):
-        return Outlook(kind, "current", numbers, standing.problem)
-    if error := site_failure(model) if kind == Kind.SITE else job_error("quantify", model.pk):
-        return Outlook(kind, "failed", None, error)
-    return Outlook(kind, "behind", numbers, standing.problem)
+        standing = standings.first()
+        return standing, Numbers(standing.result) if standing and standing.result else None
 
 
 def _shared_numbers(result: Result) -> Numbers:

@@ -3,17 +3,21 @@
 from collections.abc import Callable
 
 from causalmodels.models import CausalModel, Kind
-
-_failures: list[Callable[[CausalModel], str]] = []
+from dtbase.core.results import FAILED, Status, kind_named
 
 
 def follow_failures(failure: Callable[[CausalModel], str]) -> None:
     """`failure` says why no job will bring a model's site-updated result up to date, or "" if one will."""
-    _failures[:] = [failure]
+
+    def status(model_id: int) -> Status:
+        problem = failure(CausalModel.objects.get(pk=model_id))
+        return Status(FAILED, problem) if problem else Status()
+
+    kind_named(Kind.SITE).waits_for = status
 
 
 def site_failure(model: CausalModel) -> str:
-    return "".join(failure(model) for failure in _failures)
+    return str(kind_named(Kind.SITE).status(model.pk).problem)
 
 
 def has_site_data(model: CausalModel) -> bool:

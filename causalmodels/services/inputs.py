@@ -8,9 +8,11 @@ from django.db import transaction
 from django.db.models import F, Q
 
 from causalmodels import signals
-from causalmodels.models import CausalModel, DoubleRating, Entry, Review
-from dtbase.core import access, jobs, pulse
+from causalmodels.models import CausalModel, DoubleRating, Entry, Kind, Review
+from causalmodels.result_kinds import OFFICIAL_RESULT, subject_of
+from dtbase.core import access
 from dtbase.core.models import Role, User
+from dtbase.core.results import kind_named
 from evidence.models import Reference
 
 
@@ -30,9 +32,7 @@ def open_models(model_ids: Iterable[int], actor: User, role: Role) -> list[Causa
 
 def inputs_changed(model: CausalModel, *, only_links: bool = False) -> None:
     """From this commit on, the model's results are behind, until the job queued here has run."""
-    CausalModel.objects.filter(pk=model.pk).update(revision=F("revision") + 1)
-    jobs.enqueue("quantify", model.pk, project_id=model.project_id, topic=model.pk)
-    pulse.beat(model.project_id, model.pk)
+    OFFICIAL_RESULT.inputs_changed(subject_of(model))  # and the preview with it
     signals.model_changed.send(CausalModel, model=model, only_links=only_links)
 
 
@@ -40,6 +40,7 @@ def inputs_changed(model: CausalModel, *, only_links: bool = False) -> None:
 def compute_again(model: CausalModel, *, actor: User) -> None:
     """After a job has failed."""
     inputs_changed(open_model(model.pk, actor))
+    kind_named(Kind.SITE).try_again(subject_of(model))
 
 
 def follow_references(*, project_id: int, reference_ids: list[int] | None, **_: Any) -> None:

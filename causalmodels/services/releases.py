@@ -4,9 +4,11 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from causalmodels.models import CausalModel, Kind, Release, Result
+from causalmodels.result_kinds import ANALYSIS_RESULT, subject_of
 from causalmodels.services.inputs import open_model
 from dtbase.core import access, jobs, pulse, writes
 from dtbase.core.models import Role, User
+from dtbase.core.results import CURRENT, kind_named
 
 
 @transaction.atomic
@@ -14,11 +16,11 @@ def create_release(*, actor: User, model: CausalModel, result: Result, name: str
     """`result` is the one that the reviewer saw. It must be official or site-updated, and up to date."""
     model = open_model(model.pk, actor, Role.REVIEWER)
     standing = model.standings.exclude(kind=Kind.PREVIEW).filter(result=result).first()
-    if not standing or standing.revision != model.revision_for(standing.kind):
+    if not standing or kind_named(standing.kind).status(model.pk).state != CURRENT:
         raise ValidationError("The model has changed since the result that you saw. Check the new one, then release.")
     release = Release(project=model.project, model=model, result=result, name=name, notes=notes, released_by=actor)
     writes.create(release, actor=actor, action="froze")
-    jobs.enqueue("analyse", model.pk, project_id=model.project_id, topic=model.pk)
+    ANALYSIS_RESULT.enqueue(subject_of(model))
     return release
 
 

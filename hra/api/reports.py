@@ -16,7 +16,7 @@ from dtbase.core.api.base import Creates, Strict, TrackedSerializer, VisibleRela
 from dtbase.core.database import snapshot
 from dtbase.core.models import Project
 from hra.models.reports import ProjectRelease
-from hra.selectors.releasing import JOB, contents_of, releases
+from hra.selectors.releasing import JOB, contents_of, corrections_of, releases
 from hra.services.reports import release_project, report_again
 from hra.views import release_files
 
@@ -28,13 +28,20 @@ class ProjectReleaseSerializer(TrackedSerializer):
     released_by = serializers.CharField(source="released_by.username", read_only=True)
     digest = serializers.CharField(read_only=True, allow_null=True, help_text="Null until the report is made.")
     problem = serializers.SerializerMethodField(help_text="Why the report could not be made.")
+    corrections = serializers.SerializerMethodField(help_text="What has been corrected in DT-BASE since the release.")
 
     class Meta:
         model = ProjectRelease
-        fields = ("id", "project", "name", "notes", "state", "released_by", "created_at", "digest", "problem")
+        fields = (
+            *("id", "project", "name", "notes", "state", "released_by", "created_at"),
+            *("digest", "problem", "corrections"),
+        )
 
     def get_problem(self, release: Any) -> str:
         return "" if release.digest else job_error(JOB, release.pk)
+
+    def get_corrections(self, release: Any) -> list[str]:
+        return corrections_of(release.pk, release.digest) if release.digest else []
 
     version = reason = None  # type: ignore[assignment]
 

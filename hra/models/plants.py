@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from dtbase.core import limits
 from dtbase.core.models import Project, ProjectObject, User
+from dtbase.core.results import kind_named
 from hra.logic.model import MISSION_TIME, UNITS
 
 
@@ -72,8 +73,8 @@ class Plant(ProjectObject):
 
     @property
     def behind(self) -> bool:
-        """Whether `result` is missing, or is for another mission time or other end states than are set now."""
-        return self.settled_revision < self.revision or bool(self.problems)
+        """Whether `result` is missing, is for other settings than those of now, or is from before a correction."""
+        return bool(kind_named("plant").is_due(self, self.revision) or self.problems)
 
 
 class PlantFile(models.Model):

@@ -7,7 +7,7 @@ from causalmodels.models import Factor, Release
 from dtbase.core import limits
 from dtbase.core.fields import LongText
 from dtbase.core.models import Project, Reviewed
-from hra.calculations import RANKING
+from hra.calculations import RANKING, RISK
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
 
@@ -104,6 +104,11 @@ class RiskResult(models.Model):
 
     class Meta:
         ordering = ["-pk"]
+
+    @property
+    def corrections(self) -> list[str]:
+        """What has been corrected in DT-BASE since it was computed."""
+        return RISK.corrected_since(self.calculations)
 
 
 class RiskRanking(models.Model):

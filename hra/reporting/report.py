@@ -7,8 +7,10 @@ from typing import Any
 
 from causalmodels.exchange.modelfile import from_document
 from evidence.records import ReferenceRecord
+from hra.calculations import RANKING
 from hra.reporting import _models, _risk
 from hra.reporting.blocks import Block, Heading, Signatures, Table, Text, cautions
+from hra.reporting.versions import corrected
 
 Json = dict[str, Any]
 
@@ -57,6 +59,9 @@ def _summary(document: Json, digest: str) -> Iterator[Block]:
         yield Text(
             f"This release rests on examples, made up or model-labelled ({named}). Base no decision on it.", True
         )
+    for correction in corrected(document):
+        if correction not in RANKING.corrections:  # those stand beside the ranking that they concern
+            yield Text(correction, True)
     when = document["released_at"][:16].replace("T", " ")
     yield Text(f"Released by {document['released_by']} on {when} UTC, with DT-BASE {document['software']}.")
     yield from [Text(document["notes"])] * bool(document["notes"])

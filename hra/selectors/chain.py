@@ -7,7 +7,8 @@ from django.db.models import Count, Q, QuerySet
 from django.urls import reverse
 
 from causalmodels.models import CausalModel, Entry, Kind, Link, Standing
-from dtbase.core.models import Job, Status
+from dtbase.core.models import Status
+from dtbase.core.results import FAILED, kind_named
 from hra.models.hfes import Hfe
 from hra.selectors.plants import current_plant, progress_of, versions
 from hra.selectors.risk import RiskOutlook, risk_outlook
@@ -71,12 +72,13 @@ def _review(*kinds: QuerySet[Any]) -> list[Flag]:
 
 def _computed(project_id: int, kind: Kind) -> list[Flag]:
     standings = Standing.objects.filter(model__project_id=project_id, model__removed=False, kind=kind)
-    rows = list(standings.select_related("model"))
+    problems = dict(standings.values_list("model_id", "problem"))
+    due = [model_id for model_id in kind_named(kind).due_in(project_id) if model_id in problems]
     flags: list[Flag] = []
-    if behind := [each.model_id for each in rows if each.revision < each.model.revision_for(kind)]:
-        busy = Job.objects.filter(project_id=project_id, topic__in=behind, state__in=["queued", "running"]).exists()
-        flags.append(("warning", "updating") if busy else ("error", "out of date"))
-    if lacking := sum(bool(each.problem) and each.model_id not in behind for each in rows):
+    if due:
+        failed = any(kind_named(kind).status(model_id).state == FAILED for model_id in due)
+        flags.append(("error", "out of date") if failed else ("warning", "updating"))
+    if lacking := sum(bool(problem) and model_id not in due for model_id, problem in problems.items()):
         flags.append(("warning", f"no result for {_counted(lacking, 'model')}"))
     return flags
 

@@ -8,13 +8,14 @@ from typing import Any
 from django.db.models import QuerySet
 
 from dtbase.core.documents import digest_of
+from hra.calculations import HEP
 from hra.methods import LABELS, PACKAGES, Outcome, method_named
 from hra.models.hfes import DataFile, Hfe, HfeResult
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """One study. Its `result` is None until the worker has been there."""
+    """One study. Its `result` is None until the worker has been there, also after a correction of the methods."""
 
     method: str
     study: dict[str, Any]
@@ -52,7 +53,8 @@ def assessments(hfes: Iterable[Hfe], *, approved: bool = False) -> dict[int, lis
     """By HFE id: its current studies, or its approved ones. One query, whatever their number."""
     wanted = {hfe: approved_studies(hfe) if approved else studies_in(hfe.evidence) for hfe in hfes}
     digests = {(hfe.pk, name): digest_of(study) for hfe, studies in wanted.items() for name, study in studies.items()}
-    stored = HfeResult.objects.filter(hfe__in=wanted, digest__in=digests.values()).defer("study", "details_text")
+    stored = HfeResult.objects.filter(hfe__in=wanted, digest__in=digests.values(), calculations=HEP.versions)
+    stored = stored.defer("study", "details_text")
     results = {(result.hfe_id, result.digest): result for result in stored.order_by("pk")}  # the newest software's
     return {
         hfe.pk: [

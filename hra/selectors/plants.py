@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 from django.db.models import Q, QuerySet
 
-from dtbase.core import jobs
+from dtbase.core.calculations import by_versions
+from dtbase.core.results import BEHIND, FAILED
 from hra.logic.model import PlantModel
 from hra.models.plants import Plant, PlantDiagrams, PlantFigure, PlantFile, PlantResult
+from hra.result_kinds import PLANT_RESULT
 
 if TYPE_CHECKING:
     from hra.logic.compiled import CompiledPlant
@@ -45,6 +47,7 @@ class Progress:
     state: str
     fraction: float = 1
     problems: tuple[str, ...] = ()
+    corrections: tuple[str, ...] = ()  # why it is computed again after an upgrade
 
 
 def versions(project_id: int) -> QuerySet[Plant]:
@@ -57,12 +60,13 @@ def current_plant(project_id: int) -> Plant | None:
 
 
 def progress_of(plant: Plant) -> Progress:
-    if plant.settled_revision == plant.revision:
-        return Progress("refused", 1, tuple(plant.problems)) if plant.problems else Progress("ready")
-    job = jobs.latest("compile-plant", plant.pk)
-    if job and job.error:
-        return Progress("refused", 1, (job.error,))
-    return Progress("working", job.progress if job else 0)
+    status = PLANT_RESULT.status_of(plant.pk, plant)
+    if status.state == FAILED:
+        is_refusal = plant.settled_revision >= plant.revision and plant.problems
+        return Progress("refused", 1, tuple(plant.problems) if is_refusal else (status.problem,), status.corrections)
+    if status.state == BEHIND:
+        return Progress("working", status.progress or 0, corrections=status.corrections)
+    return Progress("ready")
 
 
 def measure_of(plant: Plant) -> Measure | None:
@@ -86,16 +90,16 @@ def files_in(plant_id: int) -> list[tuple[str, bytes]]:
 
 
 def model_of(result: PlantResult) -> PlantModel:
-    return _read(result.plant_id, result.mission_time, result.digest)[0]
+    return _read(result, result.digest)[0]
 
 
 def values_of(result: PlantResult) -> "Values":
-    return _read(result.plant_id, result.mission_time, result.digest)[1]
+    return _read(result, result.digest)[1]
 
 
 def compiled(result: PlantResult) -> "CompiledPlant":
     """From the stored diagrams: nothing is built again."""
-    return _load(result.pk, result.plant_id, result.mission_time, result.digest)
+    return _load(result, result.digest)
 
 
 def basic_events(result: PlantResult) -> dict[str, Event]:
@@ -121,18 +125,20 @@ def figures_like(result: PlantResult, text: str) -> QuerySet[PlantFigure]:
 
 
 @lru_cache(maxsize=3)
-def _read(plant_id: int, mission_time: float, digest: str) -> tuple[PlantModel, "Values"]:
-    """The digest is part of the key, since a restored database may give an id out again."""
+def _read(result: PlantResult, digest: str) -> tuple[PlantModel, "Values"]:
+    """By the version that made it. The digest is in the key, since a restored database may give an id out again."""
     from hra.logic.mef import read_mef
     from hra.logic.values import point_values
 
-    model = read_mef(files_in(plant_id), mission_time)
-    return model, point_values(model)
+    with by_versions(result.calculations):
+        model = read_mef(files_in(result.plant_id), result.mission_time)
+        return model, point_values(model)
 
 
 @lru_cache(maxsize=3)
-def _load(result_id: int, plant_id: int, mission_time: float, digest: str) -> "CompiledPlant":
+def _load(result: PlantResult, digest: str) -> "CompiledPlant":
     from hra.logic.storing import load
 
-    stored = PlantDiagrams.objects.get(result=result_id)
-    return load(_read(plant_id, mission_time, digest)[0], bytes(stored.content))
+    stored = PlantDiagrams.objects.get(result=result)
+    with by_versions(result.calculations):
+        return load(model_of(result), bytes(stored.content))

@@ -16,6 +16,7 @@ from hra.models.reports import ProjectRelease, ReleaseReport
 from hra.models.risk import Basis
 from hra.reporting.blocks import Block
 from hra.reporting.report import report
+from hra.reporting.versions import corrected
 from hra.selectors.hfes import Assessment, assessments, live_hfes
 from hra.selectors.risk import Report, risk_outlook
 from hra.selectors.ties import Source, event_ties, factor_ties, importing, source_of
@@ -123,6 +124,11 @@ def releases() -> QuerySet[Any]:
 
 def document_text(release_id: int) -> str:
     return ReleaseReport.objects.values_list("document", flat=True).get(release=release_id)
+
+
+@lru_cache(maxsize=1024)
+def corrections_of(release_id: int, digest: str) -> list[str]:
+    return corrected(json.loads(document_text(release_id)))
 
 
 @lru_cache(maxsize=2)

@@ -1,22 +1,26 @@
 """Reading the risk: whether it is current, what waits for review, and its numbers with the rows behind them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
-from causalmodels.models import CausalModel, Link, Result
-from causalmodels.selectors.results import Numbers, job_error
+from causalmodels.models import Link, Result
+from causalmodels.selectors.results import Numbers
 from dtbase.core.models import Status
-from hra.joint.rules import RULE, corrections
+from dtbase.core.results import BEHIND, CURRENT
+from dtbase.core.results import Status as ResultStatus
+from hra.calculations import RANKING
+from hra.joint.rules import corrections
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
 from hra.models.plants import PlantResult
-from hra.models.risk import EventTie, RiskRanking, RiskResult, RiskStanding
-from hra.selectors.plants import Event, basic_events, current_plant, progress_of, versions
-from hra.selectors.ties import event_ties, factor_ties, source_of
+from hra.models.risk import Basis, EventTie, RiskRanking, RiskResult, RiskStanding
+from hra.result_kinds import RISK_RESULT
+from hra.selectors.plants import Event, basic_events, current_plant
+from hra.selectors.ties import event_ties, factor_ties, importing
 
 Json = dict[str, Any]
 
@@ -97,6 +101,7 @@ class RiskOutlook:
     report: Report | None
     problem: str = ""
     own_failure: bool = False  # the risk's own job failed, and not only one upstream
+    status: ResultStatus = field(default=ResultStatus(), compare=False)
 
 
 def results(project_id: int) -> QuerySet[RiskResult]:
@@ -104,46 +109,35 @@ def results(project_id: int) -> QuerySet[RiskResult]:
 
 
 def ranking_for(result: RiskResult) -> RiskRanking | None:
-    """The standing result has none until it is ranked by today's rule. An earlier one keeps its own, with a caution."""
+    """The standing result has none until today's version has ranked it. An earlier one keeps its own, with cautions."""
     identity = {"project_id": result.project_id, "digest": result.digest, "software": result.software}
-    found = RiskRanking.objects.filter(**identity).order_by("-pk").first()
-    if found and found.rule != RULE:
-        if RiskStanding.objects.filter(result=result).exists():
-            return None
-        found.data = found.data and {**found.data, "cautions": corrections(found.data)}
-    return found
+    for found in RiskRanking.objects.filter(**identity).order_by("-pk"):
+        risk_versions = {name: version for name, version in found.calculations.items() if name != RANKING.name}
+        if risk_versions != result.calculations:
+            continue
+        if found.rule != RANKING.version:
+            if RiskStanding.objects.filter(result=result).exists():
+                return None
+            found.data = found.data and {**found.data, "cautions": corrections(found.data)}
+        return found
+    return None
 
 
 def risk_outlook(project_id: int) -> RiskOutlook:
     """It is behind from the moment that anything upstream is, not only once that has been computed."""
     standings = RiskStanding.objects.filter(project_id=project_id)
-    if (standing := standings.select_related("result").defer("result__inputs").first()) is None:
-        return RiskOutlook("current", None)
-    report = Report(standing.result) if standing.result else None
-    upstream = _upstream(project_id, report)
-    # Read last: a result upstream is published in the same transaction that raises this.
-    behind = standings.values_list("revision", flat=True).get() > standing.computed
-    own = job_error("risk", project_id) if behind else ""
-    if problem := " ".join(filter(None, [own, *upstream])):
-        return RiskOutlook("failed", report, problem, bool(own))
-    return RiskOutlook("behind" if behind or upstream else "current", report)
+    standing = standings.select_related("result").defer("result__inputs").first()
+    report = Report(standing.result) if standing and standing.result else None
+    status = RISK_RESULT.status_of(project_id, standing)
+    if status.state == CURRENT and report and _awaits_records(report):
+        status = replace(status, state=BEHIND)
+    return RiskOutlook(status.state, report, status.problem, status.own_failure, status)
 
 
-def _upstream(project_id: int, report: Report | None) -> list[str]:
-    """For each input that is not current, its problem; that is empty if a job will follow."""
-    used = list(report.trace["models"].values()) if report else []
-    models = CausalModel.objects.in_bulk([each["model"] for each in used])
-    found = ["" for each in used if each["result"] and models[each["model"]].removed]
-    for source in (source_of(models[each["model"]], each["basis"]) for each in used if not each["release"]):
-        if source.state != "current":
-            found.append(source.problem if source.state == "failed" else "")
-    if newest := versions(project_id).first():
-        progress = progress_of(newest)
-        if progress.state == "working":
-            found.append("")
-        elif progress.problems and newest.result_id:
-            found.append(f"The plant model's settings could not be applied. {progress.problems[0]}")
-    return found
+def _awaits_records(report: Report) -> bool:
+    """A tie that lacks its site-updated result is not broken while records are being imported."""
+    lacking = [each["basis"] for each in report.trace["models"].values() if not each["result"]]
+    return Basis.SITE in lacking and importing(report.result.project_id)
 
 
 def waiting(project_id: int, report: Report | None) -> list[tuple[str, str]]:

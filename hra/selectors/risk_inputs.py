@@ -1,17 +1,20 @@
 """The document that `hra.joint` takes, from a project's approved ties and studies. Call it in a `snapshot`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
-from causalmodels.models import Factor, Release
+from causalmodels.models import CausalModel, Factor, Kind, Release
+from causalmodels.selectors.results import last_published
 from dtbase.core.problems import InputError
+from dtbase.core.results import FAILED
 from hra.joint.events import event_problem
 from hra.joint.measures import SAMPLES, SEED
 from hra.joint.risk import FORMAT, VERSION
 from hra.methods import LABELS, Files, method_named
 from hra.models.hfes import Hfe
 from hra.models.plants import Plant, PlantFile
-from hra.models.risk import EventTie, FactorTie
+from hra.models.risk import Basis, EventTie, FactorTie
 from hra.selectors.files import file_named, files_of
 from hra.selectors.hfes import approved_studies, studies_in
 from hra.selectors.plants import Measure, current_plant, measure_of, model_of
@@ -45,6 +48,15 @@ def risk_files(project_id: int) -> Files:
         return PlantFile.objects.get(project_id=project_id, pk=reference.removeprefix(_PLANT_FILE)).read()
 
     return read
+
+
+def _published(model: CausalModel, basis: str, release: Release | None) -> Source:
+    """A failed job upstream changes nothing here, since its next success may well leave the result as it was."""
+    source = source_of(model, basis, release)
+    if source.state != FAILED:
+        return source
+    numbers, problem = last_published(model, Kind.SITE if basis == Basis.SITE else Kind.OFFICIAL)
+    return replace(source, numbers=numbers, problem=f"The model “{model}” has no result to use. {problem}".strip())
 
 
 def _plant_cautions(plant: Plant, measure: Measure | None) -> Iterator[str]:
@@ -154,7 +166,7 @@ class _Gathering:
     def _source(self, factor: Factor, basis: str, release_id: int | None) -> Source:
         if (key := source_id(factor.model_id, basis, release_id)) not in self._sources:
             release = Release.objects.select_related("result").get(pk=release_id) if release_id else None
-            source = self._sources[key] = source_of(factor.model, basis, release)
+            source = self._sources[key] = _published(factor.model, basis, release)
             result = source.numbers.result.pk if source.numbers else None
             self.trace["models"][key] = {
                 "model": factor.model_id,

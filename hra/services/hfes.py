@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from dtbase.core import jobs, limits, review, writes
+from dtbase.core import limits, review, writes
 from dtbase.core.models import Project, User
 from dtbase.core.problems import InputError
 from hra import signals
@@ -49,7 +49,6 @@ def problem(hfe: Hfe) -> str:
 
 
 def changed(hfe: Hfe) -> None:
-    jobs.enqueue("quantify-hfe", hfe.pk, project_id=hfe.project_id)
     signals.hfe_changed.send(Hfe, hfe=hfe)
 
 

@@ -10,13 +10,15 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Max
 
-from dtbase.core import access, jobs, limits, writes
+from dtbase.core import access, limits, writes
 from dtbase.core.commands import printable
 from dtbase.core.models import Project, Role, User
 from dtbase.core.problems import InputError, quoted
+from dtbase.core.results import Subject
 from hra import signals
 from hra.logic.limits import check_size
 from hra.models.plants import Plant, PlantFile, PlantResult
+from hra.result_kinds import PLANT_RESULT
 from hra.selectors.plants import current_plant, misnamed, model_of
 
 SETTINGS = ("mission_time", "end_states", "measure", "measure_name", "measure_unit")
@@ -62,7 +64,7 @@ def upload_plant(
         PlantFile.objects.create(
             project=project, plant=plant, name=name, digest=digest, size=len(content), packed=packed
         )
-    jobs.enqueue("compile-plant", plant.pk, project_id=project.pk)
+    PLANT_RESULT.enqueue(Subject(plant.pk, project.pk))
     return plant
 
 
@@ -78,9 +80,8 @@ def update_plant(plant: Plant, *, actor: User, version: int, reason: str = "", *
     if changed & {"measure", "measure_name", "measure_unit"} and plant.measure:
         _check_measure(plant, "end_states" in changed)
     if changed & {"mission_time", "end_states"}:
-        plant.revision += 1
-        plant.save(update_fields=["revision"])
-        jobs.enqueue("compile-plant", plant.pk, project_id=plant.project_id)
+        PLANT_RESULT.inputs_changed(Subject(plant.pk, plant.project_id))
+        plant.refresh_from_db(fields=["revision"])
     if changed - {"description"} and plant.result_id:
         signals.plant_changed.send(Plant, plant=plant)
     return plant

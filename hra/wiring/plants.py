@@ -7,7 +7,6 @@ from hra.services import plants
 
 
 def connect() -> None:
-    jobs.register("compile-plant", "hra.compiling.compile_version", queue="slow")
     jobs.register("find-cut-sets", "hra.compiling.find_cut_sets", queue="slow")
     history.restorable(Plant, plants.update_plant, plants.EDITABLE)
     demo_created.connect(_add_example)

@@ -12,6 +12,7 @@ from causalmodels.models import CausalModel, Result
 from causalmodels.models.structure import ModelPart
 from dtbase.core.models import Project
 from dtbase.core.problems import InputError
+from sitedata.calculations import SITE_UPDATE
 from sitedata.updating.integration import BIAS_RANGE, sigma_from_bounds
 from sitedata.updating.networks import DEFAULT_PRIOR_WEIGHT
 
@@ -141,6 +142,11 @@ class SiteResult(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"{reverse('model-site', args=[self.model_id])}?result={self.pk}"
+
+    @property
+    def corrections(self) -> list[str]:
+        """What has been corrected in DT-BASE since it was computed."""
+        return SITE_UPDATE.corrected_since(self.calculations)
 
 
 class SiteStanding(models.Model):

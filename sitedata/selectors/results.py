@@ -1,19 +1,21 @@
 """Reading a model's site settings and site results, and whether those are current."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.db.models import QuerySet
 
-from causalmodels.models import CausalModel, Kind
-from dtbase.core.models import Job
+from causalmodels.models import CausalModel
+from dtbase.core.results import BEHIND, CURRENT, FAILED, Status
 from sitedata.models.results import SiteResult, SiteSettings, SiteStanding
-from sitedata.selectors.matches import State, mining_state
+from sitedata.result_kinds import JOB as JOB
+from sitedata.result_kinds import SITE_RESULT
+from sitedata.result_kinds import SLOW_JOB as SLOW_JOB
+from sitedata.selectors.matches import State
 from sitedata.updating.trend import Months, Point, trend
 
 Json = dict[str, Any]
 
-JOB, SLOW_JOB = "site-update", "site-update-large"
 NO_RECORDS = "The project has no site records yet."
 BULKY = ("tables", "months")
 
@@ -29,6 +31,7 @@ class SiteState:
     result: SiteResult | None
     problem: str
     progress: float | None = None
+    status: Status = field(default=Status(), compare=False)
 
 
 def settings_of(model: CausalModel) -> SiteSettings:
@@ -41,23 +44,20 @@ def results_of(model: CausalModel) -> QuerySet[SiteResult]:
 
 
 def site_state(model: CausalModel) -> SiteState:
-    standings = SiteStanding.objects.select_related("result", "model").defer(*(f"result__{name}" for name in BULKY))
+    standings = SiteStanding.objects.select_related("result").defer(*(f"result__{name}" for name in BULKY))
     standing = standings.filter(model=model).first()
-    if standing is None:
-        if not CausalModel.objects.filter(pk=model.pk, site_revision__gt=0).exists():
-            return SiteState("current", None, NO_RECORDS)
-    elif standing.revision >= standing.model.revision_for(Kind.SITE):
-        return SiteState("current", standing.result, standing.problem)
-    mining = mining_state(model)
-    if error := failure(model, mining):
-        return SiteState("failed", None, error)
-    return SiteState("behind", standing.result if standing else None, "", mining.progress if mining.behind else None)
+    status = SITE_RESULT.status_of(model.pk, standing)
+    if status.state == FAILED:
+        return SiteState(FAILED, None, status.problem, None, status)
+    result = standing.result if standing else None
+    if status.state == BEHIND:
+        return SiteState(BEHIND, result, "", status.progress, status)
+    return SiteState(CURRENT, result, standing.problem if standing else NO_RECORDS)
 
 
 def failure(model: CausalModel, mining: State | None = None) -> str:
-    """Why an update that is due will not come by itself: its latest job failed, or the search that it waits for."""
-    job = Job.objects.filter(kind__in=(JOB, SLOW_JOB), key=model.pk).first()
-    return (mining or mining_state(model)).problem or (job.error if job else "")
+    """Why an update that is due will not come by itself: its latest job failed, or something that it waits for."""
+    return (mining.problem if mining else "") or SITE_RESULT.status(model.pk).problem
 
 
 def factor_of(result: SiteResult, factor_id: int) -> Json | None:

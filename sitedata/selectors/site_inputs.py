@@ -61,10 +61,13 @@ def records_to_count(model: CausalModel) -> int:
     raise NothingToCount(NO_RECORDS)
 
 
-def site_inputs(model: CausalModel) -> SiteInputs:
-    """Call it in a `snapshot` in which mining has caught up. An InputError means that there is no official result."""
+def site_inputs(model: CausalModel, official: tuple[ModelSpec, Json] | None = None) -> SiteInputs:
+    """Call it in a `snapshot` in which mining has caught up. An InputError means that there is no official result.
+
+    `official` holds the inputs and trace of an official result. By default they are read from the model as it is now.
+    """
     settings = settings_of(model)
-    spec, trace = official_inputs(model)
+    spec, trace = official or official_inputs(model)
     # Decisions alone do not make a search: the records that nobody opened would all count as good.
     ids, rules = trace["factors"], keyword_rules(model=model)
     names = {ids[factor.name]: factor.name for factor in spec.factors if ids[factor.name] in rules}

@@ -6,15 +6,16 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from causalmodels.models import CausalModel
+from causalmodels.result_kinds import subject_of
 from causalmodels.services.inputs import open_model
-from causalmodels.services.site import site_inputs_changed
-from dtbase.core import jobs, pulse, writes
+from dtbase.core import writes
 from dtbase.core.models import User
 from dtbase.core.problems import InputError, quoted
 from sitedata.models.records import Source
 from sitedata.models.results import WEIGHT_RANGE, SiteSettings
+from sitedata.result_kinds import SITE_RESULT, readers_of_mentions, readers_of_records
 from sitedata.selectors.matches import mining_state
-from sitedata.selectors.results import JOB, settings_of, site_state
+from sitedata.selectors.results import settings_of, site_state
 from sitedata.services.mining import mine_again
 from sitedata.updating.integration import per_demand
 
@@ -36,35 +37,30 @@ def update_settings(
     saved = writes.update(before, writes.only(changes, EDITABLE), actor=actor, version=version, reason=reason)
     if saved.version != before.version:
         _check_demands(model, before, saved)
-        _queue_update(model)
+        SITE_RESULT.inputs_changed(subject_of(model))
     return saved
 
 
 @transaction.atomic
 def update_again(model: CausalModel, *, actor: User) -> None:
-    """After a job has failed: the update's own, or the search that it waits for."""
+    """After a job has failed: the update's own, the model's, or the search that it waits for."""
     model = open_model(model.pk, actor)
     if mining_state(model).problem:
         mine_again(model, actor=actor)
-    _queue_update(model)
+    SITE_RESULT.inputs_changed(subject_of(model))
+    SITE_RESULT.try_again(subject_of(model))
 
 
 def follow_model(*, model: CausalModel, **_: Any) -> None:
-    """Evidence, keywords or decisions changed. A project that never had a source has nothing to update."""
-    if Source.objects.filter(project_id=model.project_id).exists():
-        _queue_update(model)
+    """Update the model again, if its project has site records."""
+    for subject in readers_of_mentions(model=model):
+        SITE_RESULT.inputs_changed(subject)
 
 
 def follow_records(*, source: Source, **_: Any) -> None:
-    models = CausalModel.objects.filter(project_id=source.project_id, removed=False).order_by("pk")
-    for model in models.select_for_update(no_key=True):
-        _queue_update(model)
-
-
-def _queue_update(model: CausalModel) -> None:
-    site_inputs_changed(model)
-    jobs.enqueue(JOB, model.pk, project_id=model.project_id, topic=model.pk)
-    pulse.beat(model.project_id, model.pk)
+    """Update every model of the source's project again."""
+    for subject in readers_of_records(source=source):
+        SITE_RESULT.inputs_changed(subject)
 
 
 def _checked_weights(model: CausalModel, weights: Any) -> dict[str, float]:

@@ -193,8 +193,8 @@ def test_scenarios_follow_the_model(cast, built, pages, work):
 
 def test_a_result_from_after_an_upgrade_gets_its_own_analysis(cast, built, work, monkeypatch):
     work()
-    for module in (computing, analysing):
-        monkeypatch.setattr(module, "__version__", "99")
+    for module in ("dtbase.core.results._standings", "causalmodels.analysing"):
+        monkeypatch.setattr(f"{module}.__version__", "99")
     compute_again(built.model, actor=cast.analyst)
     work("quantify")
     assert outlook(built.model, "official").numbers.analysis is None

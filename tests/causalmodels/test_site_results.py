@@ -13,8 +13,10 @@ from causalmodels.models import CausalModel, Release, Result
 from causalmodels.selectors import results
 from causalmodels.selectors.inputs import official_inputs
 from causalmodels.selectors.results import outlook
+from causalmodels.selectors.site import follow_failures, site_failure
 from causalmodels.services.factors import update_factor
 from causalmodels.services.site import site_inputs_changed
+from dtbase.core.results import kind_named
 from tests.building import BRIEFING_POOR, change, fresh, probability
 from tests.causalmodels.engine.examples import counted
 
@@ -38,12 +40,12 @@ def site(built):
 def test_the_choice_appears_with_site_data_and_goes_with_it(cast, built, pages, api):
     def offered():
         addresses = [f"/models/{built.model.pk}/{page}" for page in (*PAGES, "export/", "releases/new/")]
-        return {"Site-updated" in pages(cast.reviewer).get(address).text for address in addresses}
+        return {"site-updated" in pages(cast.reviewer).get(address).text.lower() for address in addresses}
 
     assert offered() == {False}
     answer = api(cast.viewer).get(f"/api/v1/models/{built.model.pk}/result/?kind=site").data
     assert (answer["state"], answer["result"]) == ("current", None)
-    assert "No site-updated result" in pages(cast.viewer).get(f"/models/{built.model.pk}/?view=site").text
+    assert "Current, site-updated: no result" in pages(cast.viewer).get(f"/models/{built.model.pk}/?view=site").text
     kept = computing.publish_site(*read(built.model), "")
     assert offered() == {True}
     computing.publish_site(fresh(built.model), None, {}, "")
@@ -84,7 +86,10 @@ def test_it_falls_behind_with_records_or_model_and_an_old_run_never_wins(cast, b
     assert probability(built.model, "site") == pytest.approx(UPDATED)
     change(update_factor, built.target, cast.analyst, synonyms=["tailboard"])
     assert outlook(built.model, "site").state == "behind"
-    monkeypatch.setattr("causalmodels.selectors.site._failures", [lambda model: "It broke."])
+    site_inputs_changed(built.model)
+    monkeypatch.setattr(kind_named("site"), "waits_for", None)  # which puts it back afterwards
+    follow_failures(lambda model: "It broke.")
+    assert site_failure(built.model) == "It broke."
     assert outlook(built.model, "site") == results.Outlook("site", "failed", None, "It broke.")
 
 

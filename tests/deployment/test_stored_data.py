@@ -3,6 +3,7 @@
 import json
 import sys
 import zipfile
+from functools import partial
 
 import pytest
 import requests
@@ -10,6 +11,7 @@ import requests
 from causalmodels.engine.point import quantify
 from causalmodels.exchange.files import read_model
 from dtbase import __version__
+from hra.calculations import PLANT, RANKING
 from tests import servers
 
 RELEASES = sorted(path for path in (servers.ROOT / "tests" / "fixtures").glob("[0-9]*"))
@@ -50,8 +52,7 @@ def test_a_model_file_of_each_release_gives_its_probability(release):
     assert quantify(spec.official()).target.probability == pytest.approx(expected(release)["probability"], rel=1e-12)
 
 
-# This version's own is restored and compared below.
-@pytest.mark.parametrize("release", [path for path in RELEASES if path.name != __version__], ids=lambda path: path.name)
+@each_release
 def test_a_data_folder_of_each_release_is_backed_up_upgraded_and_whole(release, tmp_path):
     env = {"DJANGO_SETTINGS_MODULE": "dtbase.settings", "PYTHONPATH": str(servers.ROOT)}
     made = servers.dtbase(release / "backup.zip", tmp_path, command=[sys.executable, "-c", AS_IT_WAS], env=env)
@@ -72,7 +73,9 @@ def test_a_data_folder_of_each_release_is_backed_up_upgraded_and_whole(release, 
         [again] = servers.wait_for(lambda: get("releases/1/").json()["recomputations"])
         assert (again["differing"], again["compared"] > 100) == ([], True)
         if "risk" in was:
-            assert get("risk/1/").json()["result"]["data"]["figures"][0]["value"] == was["risk"]
+            risk = servers.wait_for(partial(corrected_risk, get))
+            assert risk["data"]["figures"][0]["value"] == was["risk"]  # no correction concerns the demo's
+            assert PLANT.corrections[0] in get("project-releases/1/").json()["corrections"]
             (tmp_path / "release.zip").write_bytes(get("project-releases/1/export/").content)
             verdict = json.loads(servers.dtbase("verify", tmp_path / "release.zip", "--json").stdout)
             assert (verdict["matches"], verdict["digest"]) == (True, was["release_digest"])
@@ -88,10 +91,18 @@ def test_a_data_folder_of_each_release_is_backed_up_upgraded_and_whole(release, 
     assert [migrations(each) for each in tmp_path.glob("backups/before-*.zip")] == [before] * upgraded
 
 
+def corrected_risk(get):
+    """The risk, once it has been computed again by itself: the plant's calculation has been corrected since."""
+    risk = get("risk/1/").json()
+    return risk["state"] == "current" and risk["result"]["software"] == __version__ and risk["result"]
+
+
 def check_rankings(get, verdict, first_rule):
     """The release keeps its ranking, and says if that is by the first rule. The standing result has today's."""
     [table] = [each for each in get("project-releases/1/tables/").json() if each["title"].startswith("PSFs")]
-    assert (min(row[1] for row in table["rows"]) < 0) == bool(verdict["corrections"]) == first_rule
+    assert (
+        (min(row[1] for row in table["rows"]) < 0) == (RANKING.corrections[0] in verdict["corrections"]) == first_rule
+    )
     result = get("risk/1/").json()["result"]["id"]
     ranking = servers.wait_for(lambda: get(f"risk-results/{result}/importance/").json()["data"])
     assert min(row["removed"] for row in ranking["figures"][0]["inputs"]) == 0

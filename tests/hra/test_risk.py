@@ -21,9 +21,11 @@ from hra.joint.importance import rank
 from hra.joint.risk import calculate
 from hra.joint.rules import SHARED_LEVELS
 from hra.models.risk import FactorTie, RiskRanking, RiskResult
+from hra.result_kinds import RISK_RESULT
 from hra.selectors.plants import current_plant
 from hra.selectors.risk import risk_outlook, tied_events
 from hra.selectors.risk_inputs import risk_files
+from hra.selectors.risk_reach import risk_of
 from hra.services.hfes import create_hfe, update_hfe
 from hra.services.plants import update_plant, upload_plant
 from hra.services.ties import create_event_tie, create_factor_tie
@@ -85,7 +87,7 @@ def test_approved_evidence_moves_the_risk_and_a_draft_does_not(cast, built, tied
     assert "200.0% higher" in pages(cast.viewer).get(f"{tied.url}risk/").text
     earlier = pages(cast.viewer).get(f"{tied.url}risk/?result={first.pk}").text
     assert "This is an earlier result" in earlier
-    assert "1.000E-6" in earlier
+    assert ">1.0E-6<" in earlier
 
 
 def test_a_result_can_be_computed_again_from_its_stored_inputs(cast, tied):
@@ -201,7 +203,7 @@ def test_an_old_run_never_replaces_a_newer_one_and_a_failure_shows(cast, built, 
     assert "out of date.</strong> It broke." in pages(cast.viewer).get(f"{tied.url}risk/").text
     pages(cast.analyst).post(f"{tied.url}risk/again/")
     assert tied.figure() == pytest.approx(LOW)
-    risk_computing._publish(first, 0)
+    assert not RISK_RESULT.publish(risk_of(cast.project.pk), 0, result=first)
     assert tied.figure() == pytest.approx(LOW)
 
 

@@ -9,6 +9,7 @@ from functools import cache
 import pytest
 from django.core.management import CommandError, call_command
 
+from hra.calculations import PLANT, RANKING
 from hra.reporting import recomputing
 from hra.reporting.blocks import Table, Text
 from hra.reporting.bundle import write_bundle
@@ -53,8 +54,17 @@ def test_a_release_by_the_first_rule_matches_and_says_that_the_rule_was_correcte
     verify(document, tmp_path / "release.zip", out := io.StringIO())
     assert "Every number matches" in out.getvalue() and "has since been corrected" in out.getvalue()
     blocks = report(document, "digest")
-    [at] = [at for at, each in enumerate(blocks) if isinstance(each, Text) and "since been corrected" in each.text]
+    [at] = [at for at, each in enumerate(blocks) if isinstance(each, Text) and each.text == RANKING.corrections[0]]
     assert blocks[at].caution and isinstance(blocks[at + 1], Table) and blocks[at + 1].title.startswith("PSFs")
+    assert PLANT.corrections[0] in out.getvalue()
+    assert Text(PLANT.corrections[0], True) in blocks[:5]
+
+
+@pytest.mark.parametrize("stated", [{"plant": 99}, {"plant": 0}, {"plant": "1"}, {"unheard-of": 1}, ["plant"]])
+def test_a_release_by_a_version_that_is_unknown_here_is_refused(document, tmp_path, stated):
+    document["calculations"] = stated
+    with pytest.raises(CommandError, match=r"Upgrade it|must be an object"):
+        verify(document, tmp_path / "release.zip", io.StringIO())
 
 
 def test_the_report_names_a_factor_whose_amount_is_noise_or_points_backwards(document):

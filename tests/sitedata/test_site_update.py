@@ -353,7 +353,7 @@ def test_empty_pages_say_what_is_missing(cast, built, work, pages):
 
 def test_the_demo_has_a_synthetic_year_in_which_instructors_run_short_of_time(db, work):
     call_command("demo", stdout=io.StringIO())
-    work("import-records", "list-few-records", "share-mining", "mine-few-records", JOB)
+    work("quantify", "import-records", "list-few-records", "share-mining", "mine-few-records", JOB)
     result = current(CausalModel.objects.get(example=True, name__startswith="Training"))
     assert (result.trace["records"], result.trace["synthetic"]) == (2400, True)
     assert {each["status"] for each in result.factors} == {"updated"}

@@ -6,14 +6,17 @@ from typing import Any
 from django.core.management.base import BaseCommand
 from django.db import InterfaceError, OperationalError, connection
 
-from dtbase.core import health, jobs
+from dtbase.core import health, jobs, results
 from dtbase.server.connections import explain
 
 _PAUSE_SECONDS = 2
 
 
 class Command(BaseCommand):
-    help = "Keep sending again the jobs that the broker or a worker lost. `serve` starts this."
+    help = (
+        "Queue the results that an upgrade has corrected, then keep sending again the jobs that the broker or a worker "
+        "lost. `serve` starts this."
+    )
     requires_system_checks: list[str] = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -21,13 +24,17 @@ class Command(BaseCommand):
 
     def handle(self, *, once: bool, **options: Any) -> None:
         if once:
+            results.catch_up()
             jobs.sweep()
             return
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a container's first process it needs one
         health.keep_beating("sweep")
-        failing = False
+        failing = caught_up = False
         while True:
             try:
+                if not caught_up:
+                    results.catch_up()
+                    caught_up = True
                 jobs.sweep()
                 failing = False
             except (InterfaceError, OperationalError) as error:
