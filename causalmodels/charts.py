@@ -76,6 +76,11 @@ def histogram(uncertainty: Mapping[str, Any]) -> dict[str, Any] | None:
     }
 
 
+def axis_ticks(low: float, high: float, logarithmic: bool) -> list[tuple[float, str]]:
+    """Round values from `low` to `high`, each with its text."""
+    return [(tick, _tick_text(tick)) for tick in _ticks([low, high], logarithmic)]
+
+
 def _tick_text(tick: float) -> str:
     return re.sub(r"\.?0*E", "E", format_number(tick, 9))
 

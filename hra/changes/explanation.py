@@ -1,6 +1,7 @@
 """An explanation as plain values: what the calculation returns, a server stores, and pages and reports show."""
 
 from dataclasses import asdict, dataclass
+from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 Method = Literal["exact", "sampled", "grouped"]
@@ -31,6 +32,10 @@ class Act:
     when: str
     action: str
     why: str = ""
+
+    @property
+    def time(self) -> datetime:
+        return datetime.fromisoformat(self.when)
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,13 @@ def update_model(
     return SiteUpdate(updated, str(spec.target), entries, counts, _worst(spec), counted, _worst(updated), by_share)
 
 
+def with_site_counts(
+    spec: ModelSpec, sources: Sequence[SourceCounts], searched: Collection[str], prior_weight: float
+) -> ModelSpec:
+    """The `spec` that `update_model` gives, without computing any probability. `spec` has no site counts yet."""
+    return _with_counts(spec, count_rows(spec, sources, searched), prior_weight)
+
+
 def subsets(causes: Sequence[str]) -> Iterator[tuple[str, ...]]:
     """Each choice of poor causes, in the order of a table."""
     for poor in itertools.product((False, True), repeat=len(causes)):

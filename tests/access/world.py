@@ -34,7 +34,7 @@ from tests.sitedata.searching import upload
 
 # Each module of tests/routes adds objects for its routes, and may use those of the ones before it.
 PARTS = ("records", "matches", "results", "hfes", "sparh", "phoenix", "sacada", "plants", "risk", "reports")
-PARTS += ("record", "acceptance")
+PARTS += ("changes", "record", "acceptance")
 ROLES = ("viewer", "analyst", "reviewer", "admin")
 MARKUP = '<script>alert("x")</script>'
 THEIRS = "Quillfeather"  # in every name of the other project
