@@ -4,16 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from causalmodels.models import Kind, Result
-from dtbase.core import jobs
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError
+from dtbase.core.results import Subject
 from hra.calculations import PLANT
 from hra.changes._acts import with_acts
 from hra.changes._recounting import recount
 from hra.changes.calculation import explain_model, explain_risk
 from hra.changes.explanation import Explanation
 from hra.changes.models import StoredExplanation
-from hra.changes.selectors import JOB, Comparable, comparable_results, results_in, waiting
+from hra.changes.result_kinds import EXPLANATION_RESULT, waiting
+from hra.changes.selectors import Comparable, comparable_results, results_in
 from hra.changes.sides import ModelSide, RiskSide, Site
 from hra.logic.compiled import CompiledPlant
 from hra.models.plants import PlantResult
@@ -51,7 +52,7 @@ def explain_next(job: Job) -> None:
         raise
     finally:
         if waiting(job.key).exists():
-            jobs.enqueue(JOB, job.key, project_id=job.key)
+            EXPLANATION_RESULT.enqueue(Subject(job.key, job.key))
 
 
 def explain_results(

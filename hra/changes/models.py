@@ -17,7 +17,7 @@ class StoredExplanation(models.Model):
     before = models.BigIntegerField(help_text="The id of the result that the changes start from.")
     after = models.BigIntegerField(help_text="The id of the result that they lead to.")
     figure = models.TextField(blank=True, help_text="The key of a figure. Blank stands for the risk measure.")
-    calculation = models.CharField(max_length=200, help_text="The versions of the calculations that it rests on.")
+    calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     following = models.BooleanField(default=False, help_text="It was asked for because `after` was the current result.")
     asked_at = models.DateTimeField()
     data = models.JSONField(null=True)  # hra.changes.explanation.Explanation
@@ -26,5 +26,5 @@ class StoredExplanation(models.Model):
     class Meta:
         ordering = ["-pk"]
         constraints = [
-            models.UniqueConstraint(fields=["of", "before", "after", "figure", "calculation"], name="one_explanation")
+            models.UniqueConstraint(fields=["of", "before", "after", "figure", "calculations"], name="one_explanation")
         ]

@@ -12,22 +12,16 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from causalmodels.models import CausalModel, Kind, Release, Result
-from dtbase.core import jobs
-from dtbase.core.calculations import Calculation
 from dtbase.core.documents import digest_of
-from dtbase.core.models import Job
 from dtbase.core.problems import InputError, quoted
-from hra.calculations import RISK
+from dtbase.core.results import FAILED
 from hra.changes.explanation import Explanation
 from hra.changes.models import StoredExplanation
+from hra.changes.result_kinds import EXPLANATION, EXPLANATION_RESULT
 from hra.changes.waterfall import Waterfall, waterfall
 from hra.models.reports import ProjectRelease
 from hra.models.risk import Basis, RiskResult
 from hra.selectors.ties import source_id
-from sitedata.calculations import SITE_UPDATE
-
-JOB = "explain"
-EXPLANATION = Calculation("explanation", uses=(RISK, SITE_UPDATE))
 
 Computed = RiskResult | Result
 Comparable = RiskResult | Result | ProjectRelease | Release
@@ -88,10 +82,10 @@ def state_of(stored: StoredExplanation) -> tuple[Literal["working", "ready", "fa
         return "ready", ""
     if stored.problem:
         return "failed", stored.problem
-    job = jobs.latest(JOB, stored.project_id)
-    if job and job.state == Job.State.FAILED:
-        return "failed", job.error
-    return "working", ""
+    if stored.calculations != EXPLANATION.versions:
+        return "failed", "DT-BASE was upgraded before this was worked out. Ask for it again."
+    status = EXPLANATION_RESULT.status(stored.project_id)
+    return ("failed", status.problem) if status.state == FAILED else ("working", "")
 
 
 def identity_of(before: Computed, after: Computed, figure: str) -> dict[str, Any]:
@@ -102,7 +96,7 @@ def identity_of(before: Computed, after: Computed, figure: str) -> dict[str, Any
         "before": before.pk,
         "after": after.pk,
         "figure": figure,
-        "calculation": json.dumps(EXPLANATION.versions, sort_keys=True),
+        "calculations": EXPLANATION.versions,
     }
 
 
@@ -116,10 +110,6 @@ def figure_key(before: Computed, after: Computed, key: str) -> str:
     if key not in keys[0] or key not in keys[1]:
         raise InputError(f"The two results do not both have the figure {quoted(key)}.")
     return "" if keys[0][0] == keys[1][0] == key else key
-
-
-def waiting(project_id: int) -> QuerySet[StoredExplanation]:
-    return StoredExplanation.objects.filter(project=project_id, data__isnull=True, problem="")
 
 
 def results_in(stored: StoredExplanation) -> tuple[Computed, Computed]:

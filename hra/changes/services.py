@@ -3,10 +3,11 @@
 from django.db import transaction
 from django.utils import timezone
 
-from dtbase.core import jobs, pulse
 from dtbase.core.problems import InputError
+from dtbase.core.results import Subject
 from hra.changes.models import StoredExplanation
-from hra.changes.selectors import JOB, Answer, Comparable, answer_for, identity_of, waiting
+from hra.changes.result_kinds import EXPLANATION_RESULT, waiting
+from hra.changes.selectors import Answer, Comparable, answer_for, identity_of
 
 MOST_WAITING = 20  # in one project
 
@@ -31,6 +32,5 @@ def explanation_between(before: Comparable, after: Comparable, *, figure: str = 
     asked = {"asked_at": timezone.now(), "problem": ""}
     stored, _ = StoredExplanation.objects.get_or_create(**identity, defaults={**asked, "following": following})
     StoredExplanation.objects.filter(pk=stored.pk).update(**asked, following=following and stored.following)
-    jobs.enqueue(JOB, project_id, project_id=project_id)
-    pulse.beat(project_id)
+    EXPLANATION_RESULT.enqueue(Subject(project_id, project_id))
     return answer_for(answer.before, answer.after, figure=answer.figure, following=following)

@@ -1,8 +1,7 @@
-from dtbase.core import jobs, layout
-from hra.changes.selectors import JOB
+from dtbase.core import layout
+from hra.changes import result_kinds  # noqa: F401 (importing the kinds declares them)
 
 
 def connect() -> None:
-    jobs.register(JOB, "hra.changes.computing.explain_next", queue="slow")
     layout.add_to_section("risk", "changes risk-over-time explain")
     layout.add_entry("model", "model-changes", "Why it moved", order=95)

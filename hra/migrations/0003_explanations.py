@@ -28,10 +28,7 @@ class Migration(migrations.Migration):
                     "figure",
                     models.TextField(blank=True, help_text="The key of a figure. Blank stands for the risk measure."),
                 ),
-                (
-                    "calculation",
-                    models.CharField(help_text="The versions of the calculations that it rests on.", max_length=200),
-                ),
+                ("calculations", models.JSONField(blank=True, default=dict)),
                 (
                     "following",
                     models.BooleanField(
@@ -50,7 +47,7 @@ class Migration(migrations.Migration):
                 "ordering": ["-pk"],
                 "constraints": [
                     models.UniqueConstraint(
-                        fields=("of", "before", "after", "figure", "calculation"), name="one_explanation"
+                        fields=("of", "before", "after", "figure", "calculations"), name="one_explanation"
                     )
                 ],
             },
