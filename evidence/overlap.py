@@ -12,6 +12,8 @@ from evidence.names import Author, acronyms, author_key, fold, organization_word
 from evidence.records import EntryRecord, OverlapDecision, ReferenceRecord
 
 _Aliases = frozenset[tuple[str, str]]
+_Byline = tuple[str, tuple[str, ...], tuple[str, ...], str]  # a work's key, authors, institutions and publisher
+_Tie = tuple[str, tuple[str, ...]]  # a reason, and the keys of the works that it connects
 # The part of an address that names the institution, the widest first.
 _INSTITUTION_WORDS = (
     re.compile(r"\buniv"),
@@ -54,6 +56,8 @@ def find_flags(
     for entry in entries:
         by_states[entry.cause_state, entry.effect_state].append(entry)
     flags = [flag for alike in by_states.values() if len(alike) > 1 for flag in _flags(alike, references, pairs)]
+    if not flags:
+        return ()
     position = {entry.key: index for index, entry in enumerate(entries)}
     return tuple(sorted(flags, key=lambda flag: position[flag.entries[0]]))
 
@@ -69,8 +73,11 @@ def _flags(entries: list[EntryRecord], references: Mapping[str, ReferenceRecord]
     for index, entry in enumerate(entries):
         citing[entry.reference].append(index)
     works = {key: references[key] for key in citing}
-    ties = [("Same reference.", [key]) for key, indexes in citing.items() if len(indexes) > 1]
-    ties += _shared_parties(works, aliases)
+    ties: list[_Tie] = [("Same reference.", (key,)) for key, indexes in citing.items() if len(indexes) > 1]
+    bylines = tuple([(key, work.authors, work.institutions, work.publisher) for key, work in works.items()])
+    ties += _shared_parties(bylines, aliases)
+    if not ties:
+        return
     groups = connected_groups(keys for _, keys in ties)
     number = {key: index for index, group in enumerate(groups) for key in group}
     reasons: list[dict[str, None]] = [{} for _ in groups]
@@ -97,11 +104,12 @@ def _concurrence(years: list[int | None]) -> list[str]:
     return []
 
 
-def _shared_parties(works: Mapping[str, ReferenceRecord], aliases: _Aliases) -> Iterator[tuple[str, list[str]]]:
-    """Each shared author or institution, as a reason and the keys of the works that have it."""
+@lru_cache(maxsize=1 << 14)
+def _shared_parties(bylines: tuple[_Byline, ...], aliases: _Aliases) -> tuple[_Tie, ...]:
+    """Each shared author or institution. Every result asks this of every link, so the answers are kept."""
     holders: dict[_Party, list[str]] = defaultdict(list)
-    for key, work in works.items():
-        for party in _parties(work.authors, work.institutions, work.publisher, aliases):
+    for key, authors, institutions, publisher in bylines:
+        for party in _parties(authors, institutions, publisher, aliases):
             holders[party].append(key)
     namesakes: dict[str, list[_Party]] = defaultdict(list)
     for party in holders:
@@ -111,11 +119,13 @@ def _shared_parties(works: Mapping[str, ReferenceRecord], aliases: _Aliases) -> 
     for name_key, parties in namesakes.items():
         if len(parties) > 1:
             ties += (pair for pair in combinations(parties, 2) if _same(name_key, *pair))
+    shared = []
     for spellings in connected_groups(ties):
-        keys = list(dict.fromkeys(key for party in spellings for key in holders[party]))
+        keys = tuple(dict.fromkeys(key for party in spellings for key in holders[party]))
         if len(keys) > 1:
             fullest = max(spellings, key=lambda party: len(party.name))
-            yield f"Same {'author' if fullest.person else 'institution'}: {fullest.name.rstrip('.')}.", keys
+            shared.append((f"Same {'author' if fullest.person else 'institution'}: {fullest.name.rstrip('.')}.", keys))
+    return tuple(shared)
 
 
 def _same(key: str, first: _Party, second: _Party) -> bool:

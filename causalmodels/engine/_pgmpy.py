@@ -1,4 +1,4 @@
-"""pgmpy's variable elimination, without the bookkeeping whose time grows with the square of the factors."""
+"""pgmpy's variable elimination, without the bookkeeping that would take most of the time in a large model."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ def joint_distribution(tables: list[Any], variables: list[int], order: Any) -> A
     network.by_factor = {table.variable: table for table in tables}
     network.add_nodes_from(network.by_factor)
     network.cpds.extend(tables)
-    joint = _Elimination(network).query(variables, elimination_order=order, show_progress=False)
+    joint = _Elimination(network).joint(variables, order)
     return joint.values.transpose([joint.variables.index(variable) for variable in variables])
 
 
@@ -28,7 +28,24 @@ class _Network(DiscreteBayesianNetwork):
         return self.cpds if node is None else self.by_factor[node]
 
 
+class _Bucket(list[Any]):
+    """Stands in for a set of tables. To put a table into a set, pgmpy copies it and hashes all its values."""
+
+    add = list.append
+
+
 class _Elimination(VariableElimination):
+    def joint(self, variables: list[int], order: Any) -> Any:
+        """Given a list, `query` would check the network again and hand it to a solver without the changes below."""
+        if order == "greedy":
+            return self.query(variables, elimination_order=order, show_progress=False)
+        self._initialize_structures()
+        return self._variable_elimination(variables, "marginalize", elimination_order=order, show_progress=False)
+
+    def _get_working_factors(self, evidence: Any) -> dict[int, _Bucket]:
+        """The tables that mention each variable. No query here has evidence."""
+        return {variable: _Bucket((table, None) for table in tables) for variable, tables in self.factors.items()}
+
     def _prune_bayesian_model(self, variables: list[int], evidence: Any) -> tuple[Any, Any]:
         """There is nothing to prune."""
         return self.model, evidence

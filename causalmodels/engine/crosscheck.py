@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from importlib import import_module
 from itertools import product
 from typing import Any
@@ -22,6 +23,9 @@ _TOLERANCE = 1e-9
 _ALL_CELLS = 4 * TABLE_CELLS
 _ANY_ORDER = 2**22  # if even the joint table is this small, pgmpy may choose its own order
 _BUDGET = 400_000  # for the factors other than the target, in the units of `_Peer.spent`
+
+# An order depends only on the structure, which most edits leave as it is.
+_by_least_fill = lru_cache(maxsize=4)(by_least_fill)
 
 # What is compared: its name, our value, pgmpy's, and a size that the difference is at least relative to.
 _Pair = tuple[str, float | None, float | None, float]
@@ -109,10 +113,10 @@ class _Peer:
         if math.prod(self.sizes[factor] for factor in kept) <= _ANY_ORDER:
             return "greedy"
         local = {factor: index for index, factor in enumerate(kept)}
-        scopes = [[local[other] for other in (*causes[factor], factor)] for factor in kept]
-        sizes = [self.sizes[factor] for factor in kept]
+        scopes = tuple([tuple([local[other] for other in (*causes[factor], factor)]) for factor in kept])
+        sizes = tuple([self.sizes[factor] for factor in kept])
         carried = math.prod(self.sizes[variable] for variable in variables[:-1])
-        for eliminate in (by_least_fill, by_sweep):
+        for eliminate in (_by_least_fill, by_sweep):
             try:
                 elimination = eliminate(scopes, sizes, local[variables[-1]])
             except TooDense:

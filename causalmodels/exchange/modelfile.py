@@ -3,7 +3,7 @@
 Every field of a ModelSpec comes back exactly, and nothing depends on the order of an object's keys.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import fields
 from functools import cache
 from typing import Any
@@ -14,6 +14,7 @@ from evidence.ratings import Rating
 from evidence.records import EntryRecord
 
 _Json = dict[str, Any]
+_ENTRY_TEXTS = tuple(field.name for field in fields(EntryRecord) if field.default == "")
 
 
 def to_document(spec: ModelSpec) -> _Json:
@@ -71,12 +72,12 @@ def chances_from_json(value: Any) -> Chances | None:
 
 
 def _filled(record: object, names: Iterable[str]) -> _Json:
-    values = ((name, getattr(record, name)) for name in names)
-    return {
-        name: list(value) if isinstance(value, tuple) else value
-        for name, value in values
-        if value or type(value) is int
-    }
+    document: _Json = {}
+    for name in names:
+        value = getattr(record, name)
+        if value or type(value) is int:
+            document[name] = list(value) if isinstance(value, tuple) else value
+    return document
 
 
 def _record(record: Any) -> _Json:
@@ -121,6 +122,13 @@ def _link(link: LinkSpec) -> _Json:
 
 
 def _entry(entry: EntryRecord) -> _Json:
-    values: Mapping[str, Any] = _record(entry)
-    ratings = {name: value.to_json() for name, value in values.items() if isinstance(value, Rating)}
-    return {"id": entry.key} | {name: value for name, value in values.items() if name != "key"} | ratings
+    document: _Json = {"id": entry.key}
+    if entry.reference:
+        document["reference"] = entry.reference
+    document["credibility"] = entry.credibility.to_json()
+    document["strength"] = entry.strength.to_json()
+    document["confidence"] = entry.confidence.to_json()
+    for name in _ENTRY_TEXTS:
+        if text := getattr(entry, name):
+            document[name] = text
+    return document

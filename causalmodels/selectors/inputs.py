@@ -10,7 +10,6 @@ from causalmodels.models import CausalModel, Factor, Kind, Link
 from causalmodels.selectors.specs import load_model
 from causalmodels.spec import LinkSpec, ModelSpec
 from dtbase.core.problems import InputError
-from evidence.models.entries import RATINGS
 from evidence.overlap import find_flags, undecided
 from evidence.selectors import alias_pairs
 
@@ -70,13 +69,23 @@ def trace_of(
             }
         )
     included = {factor.name for factor in inputs.factors}
-    ratings = (getattr(entry, name) for link in inputs.links for entry in link.evidence.counted for name in RATINGS)
     return {
         "factors": {name: pk for pk, name in names.items() if name in included},
         "links": traced,
         "omitted": [{"cause": c, "effect": e, "link": row.pk} for (c, e), row in rows.items() if not row.retiring],
-        "exact_ratings": sum(rating.low == rating.high for rating in ratings),
+        "exact_ratings": _exact_ratings(inputs),
     }
+
+
+def _exact_ratings(inputs: ModelSpec) -> int:
+    """How many of the counted ratings are a number, and so have no range to draw from."""
+    count = 0
+    for link in inputs.links:
+        for entry in link.evidence.counted:
+            for rating in (entry.credibility, entry.strength, entry.confidence):
+                if rating.low == rating.high:
+                    count += 1
+    return count
 
 
 def _target(spec: ModelSpec, counted: Sequence[LinkSpec]) -> str:

@@ -1,21 +1,26 @@
 """Turns rows into the plain values that the engine and the file writers take. Keys are row ids."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Any
 
-from django.db.models import prefetch_related_objects
+from django.db.models import TextField, prefetch_related_objects
+from django.db.models.expressions import RawSQL
+from django.db.models.functions import Cast
 
 from causalmodels.exchange.modelfile import chances_from_json, evidence_from_document
 from causalmodels.models import CausalModel, Entry, Factor, Link, Review, Status
 from causalmodels.spec import Evidence, FactorSpec, LinkSpec, ModelSpec, Table
 from evidence.models import Reference
 from evidence.models.entries import RATINGS
-from evidence.ratings import parse_rating
-from evidence.records import EntryRecord, OverlapDecision
+from evidence.ratings import Rating, parse_rating
+from evidence.records import EntryRecord, OverlapDecision, ReferenceRecord
 
-ENTRY_TEXTS = ("statement", "page", "cause_state", "effect_state", "label", *(f"{name}_memo" for name in RATINGS))
+# The fields of an entry that follow its ratings, in the record's order.
+ENTRY_TEXTS = tuple(field.name for field in fields(EntryRecord) if field.default == "")
 
 
 @dataclass(frozen=True)
@@ -36,8 +41,7 @@ def entry_record(entry: Entry) -> EntryRecord:
 
 def stored_evidence(link: Link, entries: Iterable[Entry]) -> Evidence:
     """The evidence as entered: what an approval keeps."""
-    overlaps = (OverlapDecision(**{**each, "entries": tuple(each["entries"])}) for each in link.overlaps)
-    return Evidence(tuple(map(entry_record, entries)), tuple(overlaps), _rows(link.parameters))
+    return _evidence(link, map(entry_record, entries))
 
 
 def load_evidence(
@@ -50,24 +54,15 @@ def load_evidence(
     entries: dict[int, list[Entry]] = defaultdict(list)
     for entry in Entry.objects.filter(link__in=[link.pk for link in links], removed=False):
         entries[entry.link_id].append(entry)
-    wanted = [link for link in links if link.approval_id and (all_approvals or link.status != Status.APPROVED)]
-    approvals = Review.objects.filter(pk__in=[link.approval_id for link in wanted])
-    approved = {link: evidence_from_document(value) for link, value in approvals.values_list("link_id", "evidence")}
-    cited = {entry.reference_id for group in entries.values() for entry in group}
-    cited |= {int(record.reference) for evidence in approved.values() for record in evidence.entries}
-    references = list(Reference.objects.filter(pk__in=cited | set(also)))
-    prefetch_related_objects([reference for reference in references if reference.merged_into_id], "merged_into")
-    kept = {str(reference.pk): reference.canonical for reference in references}
-    loaded = [
-        LinkEvidence(
-            link,
-            entries[link.pk],
-            _citing(kept, stored_evidence(link, entries[link.pk])),
-            _citing(kept, approved[link.pk]) if link.pk in approved else None,
-        )
-        for link in links
-    ]
-    return loaded, {str(reference.pk): reference for reference in kept.values()}
+    current = {link.pk: stored_evidence(link, entries[link.pk]) for link in links}
+    approved = _approved([link for link in links if all_approvals or link.status != Status.APPROVED])
+    references = list(Reference.objects.filter(pk__in=_cited(*current.values(), *approved.values()) | set(also)))
+    duplicates = [reference for reference in references if reference.merged_into_id]
+    prefetch_related_objects(duplicates, "merged_into")
+    merged = {str(reference.pk): str(reference.merged_into_id) for reference in duplicates}
+    current, approved = _citing_kept(current, merged), _citing_kept(approved, merged)
+    loaded = [LinkEvidence(link, entries[link.pk], current[link.pk], approved.get(link.pk)) for link in links]
+    return loaded, {str(reference.canonical.pk): reference.canonical for reference in references}
 
 
 def factor_spec(factor: Factor, names: Mapping[int, str] | None = None) -> FactorSpec:
@@ -92,12 +87,20 @@ def load_model(model: CausalModel) -> tuple[ModelSpec, list[Factor], list[Link]]
     factors = list(model.factor_set.filter(removed=False))
     links = list(model.link_set.filter(removed=False))
     names = {factor.pk: factor.name for factor in factors}
-    loaded, references = load_evidence(links, also=model.listed_references, all_approvals=False)
+    entries = _entry_records(model)
+    current = {link.pk: _evidence(link, entries[link.pk]) for link in links}
+    approved = _approved([link for link in links if link.status != Status.APPROVED])
+    references, merged = _reference_records(_cited(*current.values(), *approved.values()) | {*model.listed_references})
+    current, approved = _citing_kept(current, merged), _citing_kept(approved, merged)
+    link_specs = []
+    for link in links:
+        cause, effect = names[link.cause_id], names[link.effect_id]
+        link_specs.append(LinkSpec(cause, effect, current[link.pk], link.status, approved.get(link.pk), link.retiring))
     spec = ModelSpec(
         name=model.name,
         factors=tuple(factor_spec(factor, names) for factor in factors),
-        links=tuple(_link_spec(each, names) for each in loaded),
-        references={key: reference.to_record() for key, reference in references.items()},
+        links=tuple(link_specs),
+        references=references,
         target=names[model.target_id] if model.target_id else None,
         aggregation=model.aggregation,  # type: ignore[arg-type]
         description=model.description,
@@ -107,18 +110,67 @@ def load_model(model: CausalModel) -> tuple[ModelSpec, list[Factor], list[Link]]
     return spec, factors, links
 
 
-def _link_spec(loaded: LinkEvidence, names: Mapping[int, str]) -> LinkSpec:
-    link = loaded.link
-    approved = loaded.approved
-    return LinkSpec(names[link.cause_id], names[link.effect_id], loaded.current, link.status, approved, link.retiring)
+def _entry_records(model: CausalModel) -> dict[int, list[EntryRecord]]:
+    """`entry_record` of every entry, by link. Plain rows are read several times as fast as Django's objects."""
+    rating_texts = [Cast(name, TextField()) for name in RATINGS]
+    entries = Entry.objects.filter(link__model=model, link__removed=False, removed=False)
+    rows = entries.values_list("link_id", "pk", "reference_id", *rating_texts, *ENTRY_TEXTS)
+    by_link = defaultdict(list)
+    for link, pk, reference, credibility, strength, confidence, *texts in rows:
+        ratings = _rating(credibility), _rating(strength), _rating(confidence)
+        by_link[link].append(EntryRecord(str(pk), str(reference), *ratings, *texts))
+    return by_link
 
 
-def _citing(kept: Mapping[str, Reference], evidence: Evidence) -> Evidence:
-    def cite(record: EntryRecord) -> EntryRecord:
-        key = str(kept[record.reference].pk)
-        return record if key == record.reference else replace(record, reference=key)
+@lru_cache(maxsize=4096)
+def _rating(stored: str) -> Rating:
+    """From its JSON. A model has few different ratings, so each is parsed once."""
+    return parse_rating(json.loads(stored))
 
-    return replace(evidence, entries=tuple(map(cite, evidence.entries)))
+
+def _reference_records(ids: set[int]) -> tuple[dict[str, ReferenceRecord], dict[str, str]]:
+    """The works that these references stand for, and for each merged reference the key of the one kept."""
+    # Django would prepare each of many thousand ids by itself; as one array they cost almost nothing.
+    wanted = Reference.objects.filter(pk__in=RawSQL("SELECT unnest(%s::bigint[])", [sorted(ids)]))
+    rows = list(wanted.values_list("pk", "merged_into_id", *Reference.record_fields))
+    merged = {str(row[0]): str(row[1]) for row in rows if row[1]}
+    kept = Reference.objects.filter(pk__in=merged.values()).in_bulk()
+    records = {}
+    for pk, merged_into, *values in rows:
+        if merged_into:
+            records[str(merged_into)] = kept[merged_into].to_record()
+        else:
+            records[str(pk)] = ReferenceRecord(*[tuple(value) if type(value) is list else value for value in values])
+    return records, merged
+
+
+def _evidence(link: Link, records: Iterable[EntryRecord]) -> Evidence:
+    overlaps = [OverlapDecision(**{**each, "entries": tuple(each["entries"])}) for each in link.overlaps]
+    return Evidence(tuple(records), tuple(overlaps), _rows(link.parameters))
+
+
+def _approved(links: Sequence[Link]) -> dict[int, Evidence]:
+    """By link, the evidence of its last approval, if it has one."""
+    approvals = Review.objects.filter(pk__in=[link.approval_id for link in links if link.approval_id])
+    return {link: evidence_from_document(value) for link, value in approvals.values_list("link_id", "evidence")}
+
+
+def _cited(*evidence: Evidence) -> set[int]:
+    return {int(record.reference) for each in evidence for record in each.entries}
+
+
+def _citing_kept(by_link: dict[int, Evidence], merged: Mapping[str, str]) -> dict[int, Evidence]:
+    """The same evidence, in which each merged reference has given way to the one kept."""
+    if not merged:
+        return by_link
+    result = {}
+    for link, evidence in by_link.items():
+        records = []
+        for record in evidence.entries:
+            kept = merged.get(record.reference)
+            records.append(replace(record, reference=kept) if kept else record)
+        result[link] = Evidence(tuple(records), evidence.overlaps, evidence.parameters)
+    return result
 
 
 def _rows(value: Any) -> tuple[tuple[float, ...], ...] | None:
