@@ -72,13 +72,13 @@ def _review(*kinds: QuerySet[Any]) -> list[Flag]:
 
 def _computed(project_id: int, kind: Kind) -> list[Flag]:
     standings = Standing.objects.filter(model__project_id=project_id, model__removed=False, kind=kind)
-    problems = dict(standings.values_list("model_id", "problem"))
-    due = [model_id for model_id in kind_named(kind).due_in(project_id) if model_id in problems]
+    read = ("kind", "revision", "problem", "model__revision", "model__site_revision", "result__calculations")
+    rows = list(standings.select_related("model", "result").only(*read))
     flags: list[Flag] = []
-    if due:
-        failed = any(kind_named(kind).status(model_id).state == FAILED for model_id in due)
+    if behind := [each.model_id for each in rows if each.behind]:
+        failed = any(kind_named(kind).status(model_id).state == FAILED for model_id in behind)
         flags.append(("error", "out of date") if failed else ("warning", "updating"))
-    if lacking := sum(bool(problem) and model_id not in due for model_id, problem in problems.items()):
+    if lacking := sum(bool(each.problem) and each.model_id not in behind for each in rows):
         flags.append(("warning", f"no result for {_counted(lacking, 'model')}"))
     return flags
 

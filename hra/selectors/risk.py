@@ -126,8 +126,9 @@ def ranking_for(result: RiskResult) -> RiskRanking | None:
 def risk_outlook(project_id: int) -> RiskOutlook:
     """It is behind from the moment that anything upstream is, not only once that has been computed."""
     standings = RiskStanding.objects.filter(project_id=project_id)
-    standing = standings.select_related("result").defer("result__inputs").first()
-    report = Report(standing.result) if standing and standing.result else None
+    if (standing := standings.select_related("result").defer("result__inputs").first()) is None:
+        return RiskOutlook(CURRENT, None)
+    report = Report(standing.result) if standing.result else None
     status = RISK_RESULT.status_of(project_id, standing)
     if status.state == CURRENT and report and _awaits_records(report):
         status = replace(status, state=BEHIND)

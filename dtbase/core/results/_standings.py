@@ -68,14 +68,6 @@ class StandingKind(ResultKind):
         """Whether its own job has yet to run, whatever the state of the results that it reads."""
         return self._is_due(getattr(standing, self.answered.column), asked, self._made_by(standing))
 
-    def due_in(self, project_id: int) -> list[int]:
-        """The keys of the project's subjects whose own job has yet to run."""
-        subjects = self.asked.all().filter(project_id=project_id)
-        asked = dict(subjects.values_list(self.asked.key, self.asked.column))
-        standings = self.answered.all().filter(**{f"{self.answered.key}__in": list(asked)})
-        rows = standings.values_list(self.answered.key, self.answered.column, "result__calculations")
-        return [key for key, answered, made_by in rows if self._is_due(answered, asked[key], made_by)]
-
     def outdated(self) -> Iterator[Subject]:
         standings = self.answered.all().filter(result__isnull=False)
         older = standings.exclude(result__calculations=self.calculation.versions)
