@@ -10,7 +10,7 @@ from causalmodels.spec import DEFAULT_STATES, FactorSpec
 from causalmodels.validation import check_states, name_key
 from dtbase.core import limits
 from dtbase.core.problems import InputError, Problem, quoted
-from dtbase.core.tables import Row
+from dtbase.core.tables import Row, near_key
 from evidence.names import author_key, fold, split_authors
 from evidence.ratings import Rating, parse_rating
 from evidence.records import ReferenceRecord
@@ -87,7 +87,7 @@ class Factors:
             name = self._by_code[code][0].name
         elif not (name := cells.line(f"{side} Name", limits.NAME, required=True)):
             return ""
-        factor = self._by_name.setdefault(name_key(name), _Factor(name))
+        factor = self._by_name.setdefault(near_key(name), _Factor(name))
         if name != factor.name:
             self._spellings[name] = factor.name
         if code:
@@ -116,7 +116,7 @@ class Factors:
             cells.fail(column, str(error))
             return
         factor.states = factor.states or (states, cells.row.number)
-        if list(map(name_key, states)) != list(map(name_key, factor.states[0])):
+        if list(map(near_key, states)) != list(map(near_key, factor.states[0])):
             cells.fail(column, f"Row {factor.states[1]} gives {quoted(factor.name)} other states.")
 
     def specs(self) -> dict[str, FactorSpec]:
@@ -131,7 +131,7 @@ class Factors:
 
     def warnings(self) -> Iterator[str]:
         if pairs := [f"{quoted(spelling)} as {quoted(name)}" for spelling, name in self._spellings.items()]:
-            yield f"Names that differ only in letter case are one factor: {some(pairs)}."
+            yield f"Names that differ only in letter case or punctuation are one factor: {some(pairs)}."
 
 
 class References:

@@ -12,7 +12,7 @@ from causalmodels.spec import Evidence, FactorSpec, LinkSpec, ModelSpec
 from causalmodels.validation import MOST_PROBLEMS, name_key, raise_problems
 from dtbase.core import limits
 from dtbase.core.problems import InputError, Problem, quoted
-from dtbase.core.tables import NoHeaderError, Row, Table, TableLimits, read_table
+from dtbase.core.tables import NoHeaderError, Row, Table, TableLimits, join_merged, near_key, read_table
 from evidence.ratings import WORDS, Rating, parse_rating
 from evidence.records import EntryRecord
 
@@ -27,6 +27,7 @@ _TEXTS = {
     "Page": "page",
     **{f"{column} Memo": f"{name}_memo" for column, name in RATINGS.items()},
 }
+_SPREAD = ("Statement", "Page", "Memo", "Keywords", "Authors")  # may go on below an entry's first row
 _LIMITS = TableLimits(limits.MODEL_FILE_BYTES, limits.ENTRIES, columns=256, unpacked_bytes=300 * limits.MEGABYTE)
 _MIDPOINTS = {rating.point: rating for rating in map(parse_rating, WORDS)}
 
@@ -68,6 +69,7 @@ class _SheetReader:
         self._table = table
         self._columns = find_columns(table.header)
         self._known = set(self._columns.values())
+        self._texts = {index for column, index in self._columns.items() if column.endswith(_SPREAD)}
         self._problems: list[Problem] = []
         self._factors, self._references = Factors(), References()
         self._ratings: dict[str, Rating] = {}
@@ -77,7 +79,7 @@ class _SheetReader:
 
     def read(self, name: str) -> ModelSpec:
         try:
-            for row in self._table.rows:
+            for row in join_merged(self._table.rows, self._continues, self._table.notes, self._texts):
                 self._add(row)
                 if len(self._problems) > MOST_PROBLEMS:
                     break
@@ -92,6 +94,11 @@ class _SheetReader:
         if not links:
             raise InputError("The sheet has a header but no rows of evidence.")
         return ModelSpec(name, tuple(factors.values()), links, self._references.records)
+
+    def _continues(self, first: Row, row: Row) -> bool:
+        """Ratings that are merged over several rows of one link and one work were given once."""
+        rated_once = all(self._columns[column] in row.merged for column in RATINGS)
+        return rated_once and all(row.cells[index] in ("", first.cells[index]) for index in self._known - self._texts)
 
     def _add(self, row: Row) -> None:
         cells = Cells(row, self._table.header, self._columns, self._problems)
@@ -111,8 +118,8 @@ class _SheetReader:
             self._add_entry(cells)
 
     def _is_remark(self, cells: Cells) -> bool:
-        """The header again, or a note outside the known columns or in a first one that is optional."""
-        if cells.row.cells == cells.header.cells:
+        """What the table reader takes for one, or a note outside the known columns or in an optional first one."""
+        if cells.row.remark:
             return True
         filled = {index for index in self._known if cells.row.cells[index]}
         return filled <= {min(self._known)} and not any(map(cells.raw, REQUIRED))
@@ -137,7 +144,9 @@ class _SheetReader:
 
     def warnings(self) -> Iterator[str]:
         if self._skipped:
-            yield f"Rows that hold only a title, a note or the header again were not read: {some(self._skipped)}."
+            rows = some(self._skipped)
+            yield f"Rows that hold only a title, a note, totals or the header again were not read: {rows}."
+        yield from self._table.notes
         if self._unread:
             columns = [describe_unknown(self._table.header, index) for index in sorted(self._unread)]
             yield f"These columns are not part of an evidence sheet and were not read: {some(columns, 20)}."
@@ -150,7 +159,8 @@ class _SheetReader:
 def _state(cells: Cells, side: str, factor: FactorSpec) -> str:
     if not (text := cells.line(f"{side} State", limits.NAME)):
         return ""
-    state = next((state for state in factor.states if name_key(state) == name_key(text)), "")
+    alike = [state for state in factor.states if near_key(state) == near_key(text)]
+    state = next((state for state in alike if name_key(state) == name_key(text)), alike[0] if alike else "")
     if not state:
         cells.fail(
             f"{side} State",

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any
 
+from dtbase.core.compression import unpacked
 from dtbase.core.decoding import decode, describe_binary
 from dtbase.core.documents import parse_json
 from dtbase.core.limits import MEGABYTE
@@ -80,6 +81,7 @@ def read_parameters(content: bytes) -> Parameters:
     """A table with a row for each mode, or the same as JSON. A set may leave out modes."""
     if len(content) > FILE_BYTES:
         raise InputError(f"The file is larger than the limit of {FILE_BYTES // MEGABYTE} MB.")
+    content = unpacked(content, FILE_BYTES)
     text = "" if content.startswith((b"PK", b"\xd0\xcf")) or describe_binary(content) else decode(content).text
     found = _from_json(parse_json(text)) if text.lstrip().startswith(("{", "[")) else _from_table(content)
     if not found.modes:
@@ -131,7 +133,7 @@ def _from_table(content: bytes) -> Parameters:
     _check_complete({column for column in columns if column}, f"row {table.header.number}")
     modes: dict[str, NoisyOr] = {}
     problems: list[Problem] = []
-    for row in table.rows:
+    for row in table.records():
         try:
             mode, values = _row(row, columns)
             if mode in modes:
@@ -141,7 +143,7 @@ def _from_table(content: bytes) -> Parameters:
             problems += error.problems
     if problems:
         raise InputError(problems[:20])
-    return Parameters(modes, (*table.warnings, *unread))
+    return Parameters(modes, (*table.warnings, *table.notes, *unread))
 
 
 def _row(row: Row, columns: Sequence[str | None]) -> tuple[str, NoisyOr]:

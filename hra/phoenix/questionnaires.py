@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from dtbase.core import limits
+from dtbase.core.compression import unpacked
 from dtbase.core.decoding import decode
 from dtbase.core.documents import parse_json
 from dtbase.core.problems import InputError
@@ -100,7 +101,8 @@ def read_questionnaire(content: bytes) -> Questionnaire:
     if len(content) > limits.MEGABYTE:
         raise InputError("The file is larger than the limit of 1 MB.")
     keys = ("format", "name", "pif", "questions")
-    values = read.keyed(parse_json(decode(content).text), keys, "a key of a questionnaire", "")
+    text = decode(unpacked(content, limits.MEGABYTE)).text
+    values = read.keyed(parse_json(text), keys, "a key of a questionnaire", "")
     read.choice(values.get("format", _FORMAT), [_FORMAT], "the format of a questionnaire", "format")
     return checked_questionnaire(
         values.get("name", "Questionnaire"), values.get("pif", ""), values.get("questions", [])

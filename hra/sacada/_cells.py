@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from dtbase.core.problems import quoted
+from dtbase.core.tables import near_key
+from hra.calculations import HEP
 
 MOST_TRIALS = 10**8
+CORRECTED = 2  # the version of the HEP from which merged rows count once, and near states are one
 
 _WHOLE = re.compile(r"\+?0*([0-9]{1,15}?)(?:[.,]0{1,2}|[.,]0{4,})?")
 _SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]{1,20})?e\+0?[0-9]")
@@ -38,6 +41,11 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def state_key(state: str) -> str:
+    """Equal for the spellings of one state."""
+    return near_key(state) if HEP.running >= CORRECTED else fold(state)
+
+
 def listed(names: Sequence[str], most: int = 40) -> str:
     return ", ".join(map(quoted, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
@@ -45,7 +53,7 @@ def listed(names: Sequence[str], most: int = 40) -> str:
 def spelling(cell: str) -> str:
     """A state as it is kept: 2.0 is 2, and a null is empty."""
     text = " ".join(unicodedata.normalize("NFC", cell).split())
-    if (number := _whole(fold(text))) is not None:
+    if (number := _whole(state_key(text))) is not None:
         return str(number)
     return "" if is_null(text) else text
 

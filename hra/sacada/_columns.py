@@ -11,7 +11,7 @@ from dtbase.core import limits
 from dtbase.core.problems import InputError, quoted
 from dtbase.core.tables import Row, column_letter
 from hra.sacada import _cells
-from hra.sacada._cells import fold, listed
+from hra.sacada._cells import fold, listed, state_key
 from hra.sacada.data import Factor, natural_order
 
 NEEDED = (
@@ -90,12 +90,22 @@ class Column:
                     raise InputError(f"{quoted(cell)} is an error, not a state.", place)
         self._batches.append(np.fromiter(map(self._numbers.__getitem__, cells), np.uint16, len(cells)))
 
+    def respellings(self) -> list[str]:
+        """The first few spellings that are read as an earlier one, from which they differ in more than case."""
+        first: dict[str, str] = {}
+        pairs = []
+        for state in dict.fromkeys(map(_cells.spelling, self._numbers)):
+            kept = first.setdefault(state_key(state), state)
+            if fold(kept) != fold(state):
+                pairs.append(f"{quoted(state)} as {quoted(kept)}")
+        return pairs[:10]
+
     def finish(self) -> tuple[Factor, NDArray[np.uint8]] | None:
         """None for a column of free text or identifiers."""
         spelt = [_cells.spelling(cell) for cell in self._numbers]
         states: dict[str, str] = {}
         for state in filter(None, (*spelt, *self._legend)):
-            states.setdefault(fold(state), state)
+            states.setdefault(state_key(state), state)
         if len(spelt) > _MOST_SPELLINGS or len(states) > limits.STATES or any(len(s) > limits.NAME for s in states):
             return None
         nulls = {code for code, name in self._legend.items() if _cells.is_null(name)}
@@ -108,5 +118,5 @@ class Column:
         kept = sorted((state for key, state in states.items() if key not in nulls), key=natural_order)
         legend = {code: name for code, name in self._legend.items() if code not in nulls}
         factor = Factor(self.name, ("", *kept), legend, frozenset(nulls), yes_no)
-        codes = np.array([factor.codes[fold(state)] for state in spelt], np.uint8)
+        codes = np.array([factor.codes[state_key(state)] for state in spelt], np.uint8)
         return factor, codes[np.concatenate(self._batches)]

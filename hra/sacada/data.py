@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dtbase.core.problems import InputError, quoted
-from hra.sacada._cells import fold, listed, spelling
+from hra.sacada._cells import fold, listed, spelling, state_key
 from hra.sacada.statistics import Counts
 
 UNRECORDED = 0
@@ -36,7 +36,8 @@ class Factor:
 
     @cached_property
     def codes(self) -> dict[str, int]:
-        return {fold(state): code for code, state in enumerate(self.states)} | dict.fromkeys(self.nulls, UNRECORDED)
+        spellings = {key(state): code for code, state in enumerate(self.states) for key in (fold, state_key)}
+        return spellings | dict.fromkeys(self.nulls, UNRECORDED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,7 @@ class Data:
     def state(self, factor: str, state: str, place: str = "context") -> State:
         position = self.position(factor, place) or 0
         found = self.factors[position]
-        if (code := found.codes.get(fold(spelling(state)))) is None:
+        if (code := found.codes.get(state_key(spelling(state)))) is None:
             known = listed(found.states[1:]) or "none"
             raise InputError(f"{quoted(found.name)} has no state {quoted(state)}. Its states are {known}.", place)
         return State(position, code)

@@ -11,7 +11,8 @@ import numpy as np
 
 from dtbase.core import limits
 from dtbase.core.problems import InputError, Problem, quoted
-from dtbase.core.tables import NoHeaderError, Row, Table, TableLimits, read_table
+from dtbase.core.tables import NoHeaderError, Remark, Row, Table, TableLimits, join_merged, read_table
+from hra.calculations import HEP
 from hra.methods import DATA_BYTES
 from hra.sacada import _cells, _columns
 from hra.sacada._cells import MOST_TRIALS, fold, listed
@@ -22,19 +23,22 @@ MOST_CELLS = 40_000_000
 _BATCH = 2_000
 _MOST_PROBLEMS = 20
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum):?", re.IGNORECASE)
+_CREW = re.compile(r"crew|team|\bid\b|\brun\b", re.IGNORECASE)
+_HALF_MERGED = "Only one of the two counts is merged with the row above. It was counted again, which may be too often"
+_OTHER_CONTEXT = "Counts are merged over rows whose factors differ, and were put under the first row's states"
 
-_recent: dict[str, Data] = {}
+_recent: dict[tuple[str, int], Data] = {}
 _recent_lock = threading.Lock()
 
 
 def remembered(digest: str) -> Data | None:
     """What `read_cached` made of the content with this SHA-256, if it still knows."""
-    return _recent.get(digest)
+    return _recent.get((digest, HEP.running))
 
 
 def read_cached(content: bytes) -> Data:
     """`read_data`, remembering the last few files."""
-    key = hashlib.sha256(content).hexdigest()
+    key = hashlib.sha256(content).hexdigest(), HEP.running
     with _recent_lock:
         data = _recent.pop(key, None)
     data = data or read_data(content)
@@ -51,9 +55,9 @@ def read_data(content: bytes) -> Data:
     except NoHeaderError:  # the ratings may be under any heading
         table = read_table(content, LIMITS)
     sample = list(islice(table.rows, 50))
-    layout = _columns.layout(table.header, sample)
+    layout = _columns.layout(table.header, [row for row in sample if not row.remark])
     reader = _Reader(table, layout, sample.pop(0) if sample and _is_legend(sample, layout) else None)
-    rows = reader.records(chain(sample, table.rows))
+    rows = reader.records(join_merged(chain(sample, table.rows), reader.continues, table.notes))
     while batch := list(islice(rows, _BATCH)):
         reader.add(batch)
     return reader.finish()
@@ -62,6 +66,8 @@ def read_data(content: bytes) -> Data:
 def _is_legend(sample: Sequence[Row], layout: _columns.Layout) -> bool:
     """Whether the first row is one: it has no outcome, and names codes, or has phrases, or words above codes."""
     row, *below = sample
+    if row.remark is Remark.RULE:
+        return False
     outcome = [row.cells[index] for index in layout.outcome]
     if any(_cells.count(cell) is not None for cell in outcome) or (len(outcome) == 1 and _cells.rating(outcome[0])):
         return False
@@ -88,6 +94,7 @@ class _Reader:
             index: _columns.Column(table.header.cells[index], _cells.legend(legend.cells[index]) if legend else {})
             for index in layout.factors
         }
+        self.crews = [index for index in layout.aside if _CREW.search(table.header.cells[index])]
         self.numbers: list[int] = []
         self.trials: list[int] = []
         self.failures: list[int] = []
@@ -98,11 +105,27 @@ class _Reader:
         self.skipped: dict[str, list[int]] = {}
         self.problems: list[Problem] = []
 
+    def continues(self, first: Row, row: Row) -> bool:
+        """Counts that are merged over several rows were observed once, and so was a rating in one context."""
+        if HEP.running < _cells.CORRECTED:
+            return False
+        merged = [index in row.merged for index in self.layout.outcome]
+        same_context = all(row.cells[index] in ("", first.cells[index]) for index in self.layout.factors)
+        if not all(merged):
+            if any(merged):
+                self.table.notes.add(_HALF_MERGED, row.number)
+            return False
+        if len(merged) == 1:
+            return same_context and all(row.cells[index] in ("", first.cells[index]) for index in self.crews)
+        if not same_context:
+            self.table.notes.add(_OTHER_CONTEXT, row.number)
+        return True
+
     def records(self, rows: Iterator[Row]) -> Iterator[Row]:
         """The rows that count. Their outcomes are noted on the way."""
         for row in rows:
-            if row.cells == self.table.header.cells:
-                self.skipped.setdefault("repeat the header", []).append(row.number)
+            if row.remark:
+                self.skipped.setdefault(row.remark.subject, []).append(row.number)
                 continue
             try:
                 trials, failures = self._outcome(row)
@@ -112,10 +135,10 @@ class _Reader:
                     raise InputError([*self.problems, Problem("The rows below were not checked.")]) from None
                 continue
             if self._is_total(row, trials, failures):
-                self.skipped.setdefault("hold totals", []).append(row.number)
+                self.skipped.setdefault(Remark.TOTAL.subject, []).append(row.number)
                 continue
             if not trials:
-                self.skipped.setdefault("have no trials", []).append(row.number)
+                self.skipped.setdefault("Rows that have no trials", []).append(row.number)
             self.numbers.append(row.number)
             self.trials.append(trials)
             self.failures.append(failures)
@@ -198,6 +221,10 @@ class _Reader:
 
     def _warnings(self, free_text: Sequence[int]) -> Iterator[str]:
         yield from self.table.warnings
+        yield from self.table.notes
+        for index, column in self.columns.items():
+            if index not in free_text and (pairs := column.respellings()):
+                yield f"In {quoted(column.name)}, states that differ only in punctuation are one: {', '.join(pairs)}."
         header = self.table.header
         if self.legend:
             yield f"Row {self.legend.number} was read as a legend, not as data."
@@ -207,6 +234,6 @@ class _Reader:
         if free_text:
             names = ", ".join(_columns.title(header, index) for index in free_text)
             yield f"These columns have over {limits.STATES} values, or long texts, and were not used: {names}."
-        for why, numbers in self.skipped.items():
+        for subject, numbers in self.skipped.items():
             shown = ", ".join(map(str, numbers[:10])) + (f" and {len(numbers) - 10:,} more" if numbers[10:] else "")
-            yield f"Rows that {why} were not counted: {shown}."
+            yield f"{subject} were not counted: {shown}."

@@ -19,11 +19,11 @@ class HeaderRule:
 
     def find(self, head: Sequence[Record]) -> tuple[int, int]:
         """How well the best of these rows does as the header (0: not at all), and its position among them."""
-        candidates = [index for index, (number, _) in enumerate(head) if self.row in (None, number)]
+        candidates = [index for index, (number, _, _) in enumerate(head) if self.row in (None, number)]
         if not candidates:
             return 0, 0
         if self.score is None:
-            return 1, _by_shape([cells for _, cells in head]) if self.row is None else candidates[0]
+            return 1, _by_shape([cells for _, cells, _ in head]) if self.row is None else candidates[0]
         scores = [self.score(head[index][1]) for index in candidates]
         return max(scores), candidates[scores.index(max(scores))]
 

@@ -5,15 +5,30 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from itertools import chain, islice
 from typing import BinaryIO
 
+from dtbase.core.compression import unpacked_file
 from dtbase.core.decoding import decode_stream, describe_binary
 from dtbase.core.limits import MEGABYTE
 from dtbase.core.problems import InputError
 from dtbase.core.tables import _delimited
+from dtbase.core.tables._breaks import Mender
 from dtbase.core.tables._headers import HEAD_ROWS, HeaderRule, HeaderScore
-from dtbase.core.tables._values import NoHeaderError, Record, Row, SheetChoiceError, Table, TableLimits, listed
+from dtbase.core.tables._markup import holds_markup_table
+from dtbase.core.tables._remarks import marked
+from dtbase.core.tables._shapes import Shapes
+from dtbase.core.tables._values import (
+    NoHeaderError,
+    Record,
+    Row,
+    RowNotes,
+    SheetChoiceError,
+    Table,
+    TableLimits,
+    listed,
+)
 from dtbase.core.tables._workbook import Sheet, Workbook
 
 _SEPARATORS = ",;\t|"
@@ -38,9 +53,12 @@ def read_table(
     if file.seek(0, io.SEEK_END) > limits.file_bytes:
         raise InputError(f"The file is larger than the limit of {limits.file_bytes / MEGABYTE:,g} MB.")
     rule = HeaderRule(header_score, header_row)
-    file.seek(0)
+    file, size = unpacked_file(file, limits.file_bytes)
     start = file.read(MEGABYTE)
     if is_workbook(start):
+        if size > limits.workbook_bytes:
+            most = limits.workbook_bytes // MEGABYTE
+            raise InputError(f"The workbook is larger than the limit of {most} MB. Save the sheet as CSV.")
         return _read_workbook(Workbook(file, limits, sheet), limits, rule, sheet)
     if kind := describe_binary(start):
         raise InputError(f"This is {kind}, not a table.")
@@ -52,7 +70,7 @@ def read_table(
 
 def is_workbook(start: bytes) -> bool:
     """Whether a file that starts so is read as a workbook, which takes all of it, and not as text."""
-    return start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or holds_markup_table(start)
 
 
 def _read_text(file: BinaryIO, limits: TableLimits, rule: HeaderRule) -> Table:
@@ -60,23 +78,25 @@ def _read_text(file: BinaryIO, limits: TableLimits, rule: HeaderRule) -> Table:
     start = next(decoded.blocks)
     start += next(decoded.blocks, "") if len(start) < MEGABYTE // 4 else ""
     if _MARKUP.match(start):
-        raise InputError("This is a web page or XML, not a table. Open it in Excel and save it as XLSX or CSV.")
+        raise InputError("This is a web page or XML without a table. Open it in Excel and save it as XLSX or CSV.")
     if stated := _STATED_SEPARATOR.match(start):
         separator, start = stated[1], start[stated.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda separator: _fit(start, separator, limits, rule))
-    records = _delimited.records(chain([start], decoded.blocks), separator, limits)
-    return replace(_table(records, limits, rule), warnings=decoded.warnings)
+    notes = RowNotes()
+    records = _delimited.records(chain([start], decoded.blocks), separator, limits, notes)
+    return replace(_table(records, limits, rule, notes, separator), warnings=decoded.warnings)
 
 
 def _fit(text: str, separator: str, limits: TableLimits, rule: HeaderRule) -> tuple[int, float, int]:
     """A good separator gives the wanted header, and the same number of columns in most rows."""
     head: list[Record] = []
     with suppress(InputError):
-        for record in islice(_delimited.records([text], separator, limits), HEAD_ROWS + (rule.row or 0)):
-            head.append((record[0], record[1][: limits.columns + 1]))
+        records = _delimited.records([text], separator, limits, RowNotes())
+        for number, cells, _ in islice(records, HEAD_ROWS + (rule.row or 0)):
+            head.append((number, cells[: limits.columns + 1], ()))
     score, position = rule.find(head)
-    widths = [len(cells) for _, cells in head[position:]] or [1]
+    widths = [len(cells) for _, cells, _ in head[position:]] or [1]
     agreeing = widths.count(widths[0])
     if widths[0] == 1 or (position and agreeing < 2):  # one column, perhaps with a stray mark further down
         return score, 0, 0
@@ -96,8 +116,9 @@ def _read_workbook(workbook: Workbook, limits: TableLimits, rule: HeaderRule, wa
     warnings = list(workbook.warnings)
     if others := [other.name for other in workbook.sheets if other is not sheet and (other.rows or other.refusal)]:
         warnings.append(f"Only the sheet {listed([sheet.name])} was read, not {listed(others)}.")
-    table = _table(workbook.records(sheet), limits, rule)
-    return replace(table, sheet=sheet.name, sheets=names, warnings=tuple(warnings), most_rows=sheet.rows)
+    table = _table(workbook.records(sheet), limits, rule, RowNotes())
+    table = replace(table, sheet=sheet.name, sheets=names, most_rows=sheet.rows)
+    return replace(table, warnings=tuple(warnings), day_zero=date.fromisoformat(sheet.day_zero))
 
 
 def _choose_sheet(workbook: Workbook, rule: HeaderRule) -> Sheet:
@@ -118,21 +139,29 @@ def _head(records: Iterator[Record], rule: HeaderRule) -> list[Record]:
     return list(islice(records, HEAD_ROWS + (rule.row or 0)))
 
 
-def _table(records: Iterator[Record], limits: TableLimits, rule: HeaderRule) -> Table:
+def _table(
+    records: Iterator[Record], limits: TableLimits, rule: HeaderRule, notes: RowNotes, separator: str = ""
+) -> Table:
+    """`separator` is that of delimited text."""
     records = (_within_columns(record, limits.columns) for record in records)
     head = _head(records, rule)
-    if not any(cell.strip(_SEPARATORS) for _, cells in head for cell in cells):
+    if not any(cell.strip(_SEPARATORS) for _, cells, _ in head for cell in cells):
         raise InputError("The table is empty.")
     score, position = rule.find(head)
     if not score:
         where = f"Row {rule.row} does not name" if rule.row else f"None of the first {HEAD_ROWS} rows names"
         raise NoHeaderError(f"{where} the columns that are needed.")
-    *above, header = (Row(number, tuple(cells)) for number, cells in head[: position + 1])
-    return Table(header, _rows(chain(head[position + 1 :], records), len(header.cells), limits.rows), tuple(above))
+    *above, header = (Row(number, tuple(cells)) for number, cells, _ in head[: position + 1])
+    width, below = len(header.cells), head[position + 1 :]
+    shapes = Shapes([cells for _, cells, _ in below if tuple(cells) != header.cells], width)
+    records = chain(below, records)
+    if separator and width > 1:
+        records = Mender(width, separator, shapes, notes).mended(records)
+    return Table(header, marked(_rows(records, width, limits.rows), header, shapes), tuple(above), notes=notes)
 
 
 def _within_columns(record: Record, most: int) -> Record:
-    number, cells = record
+    number, cells, _ = record
     if any(cells[most:]):
         raise InputError(f"The table has more than the limit of {most:,} columns.", f"row {number}")
     del cells[most:]
@@ -140,10 +169,11 @@ def _within_columns(record: Record, most: int) -> Record:
 
 
 def _rows(records: Iterable[Record], width: int, most: int) -> Iterator[Row]:
-    for count, (number, cells) in enumerate(records, 1):
+    for count, (number, cells, merged) in enumerate(records, 1):
         if count > most:
             raise InputError(f"The table has more than the limit of {most:,} rows.")
         if len(cells) == width:
-            yield Row(number, tuple(cells))
+            yield Row(number, tuple(cells), (), merged)
         else:
-            yield Row(number, (*cells[:width], *[""] * (width - len(cells))), tuple(filter(None, cells[width:])))
+            fitted = (*cells[:width], *[""] * (width - len(cells)))
+            yield Row(number, fitted, tuple(filter(None, cells[width:])), merged)

@@ -18,6 +18,7 @@ from typing import IO, BinaryIO
 from dtbase.core.decoding import describe_binary
 from dtbase.core.limits import MEGABYTE
 from dtbase.core.problems import InputError
+from dtbase.core.tables._markup import holds_markup_table
 from dtbase.core.tables._values import Record, TableLimits
 
 _ROOT = Path(__file__).resolve().parents[3]
@@ -31,6 +32,7 @@ class Sheet:
     hidden: bool
     read: bool
     refusal: str
+    day_zero: str
     offset: int
     rows: int = 0
 
@@ -49,7 +51,9 @@ class Workbook:
             if line.startswith(b"["):
                 self.sheets[-1].rows += 1
             elif "failure" in (note := json.loads(line)):
-                raise InputError(_too_big(limits) if note["failure"] == "memory" else _DAMAGED)
+                raise InputError(_too_big(limits) if note["failure"] == "memory" else note["cause"] or _DAMAGED)
+            elif "warning" in note:
+                self.warnings += (note["warning"],)
             else:
                 self.sheets.append(Sheet(**note, offset=self._dump.tell()))
         if not finished:
@@ -58,8 +62,8 @@ class Workbook:
     def records(self, sheet: Sheet) -> Iterator[Record]:
         self._dump.seek(sheet.offset)
         for _ in range(sheet.rows):
-            number, cells = json.loads(self._dump.readline())
-            yield number, cells
+            number, cells, merged = json.loads(self._dump.readline())
+            yield number, cells, tuple(merged)
 
 
 def _too_big(limits: TableLimits) -> str:
@@ -73,6 +77,8 @@ def _inspect(file: BinaryIO, limits: TableLimits) -> tuple[str, ...]:
     """Refuse what is no workbook or unpacks to too much; return warnings."""
     file.seek(0)
     start = file.read(MEGABYTE)
+    if holds_markup_table(start):
+        return ()
     file.seek(max(file.seek(0, 2) - MEGABYTE, 0))
     kind = describe_binary(start + file.read())
     if start.startswith(b"PK") and not zipfile.is_zipfile(file):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dtbase.core.commands import FileCommand, printable
+from dtbase.core.compression import unpacked
 from dtbase.core.decoding import decode
 from dtbase.core.documents import parse_json
 from dtbase.core.numbers import format_number
@@ -24,7 +25,7 @@ class Command(FileCommand):
 
     def handle(self, *args: Any, study: Path, **options: Any) -> None:
         with self.blaming(study):
-            document = parse_json(decode(self.read_bytes(study, STUDY_BYTES)).text)
+            document = parse_json(decode(unpacked(self.read_bytes(study, STUDY_BYTES), STUDY_BYTES)).text)
             if not isinstance(document, dict):
                 raise InputError("A study is one JSON object, with a “method”.")
             key = next((key for key in document if read.folded(key) == "method"), "")

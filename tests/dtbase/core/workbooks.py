@@ -36,3 +36,19 @@ def ods(rows_xml):
     )
     mimetype = "application/vnd.oasis.opendocument.spreadsheet"
     return zipped({"mimetype": mimetype, "META-INF/manifest.xml": "<manifest/>", "content.xml": content})
+
+
+def html_table(rows):
+    lines = ("".join(f"<td>{cell}</td>" for cell in row) for row in rows)
+    return "<table>" + "".join(f"<tr>{line}</tr>\n" for line in lines) + "</table>"
+
+
+def xml_2003(rows, before=""):
+    """A cell that starts with a tag is taken as it is."""
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    text = f'<?xml version="1.0"?>\n<Workbook xmlns="{space}" xmlns:ss="{space}">{before}'
+    text += '<Worksheet ss:Name="Data"><Table>'
+    for row in rows:
+        cells = (cell if cell.startswith("<") else f'<Cell><Data ss:Type="String">{cell}</Data></Cell>' for cell in row)
+        text += f"<Row>{''.join(cells)}</Row>"
+    return f"{text}</Table></Worksheet></Workbook>"
