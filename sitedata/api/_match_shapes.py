@@ -129,6 +129,10 @@ class KeywordsToTrySerializer(InSourceSerializer):
     exclusions = _phrases()
 
 
+class KeywordCautionsSerializer(_Shown):
+    cautions = serializers.ListField(child=serializers.CharField())
+
+
 class MarkedPieceSerializer(_Shown):
     text = serializers.CharField()
     factors = serializers.ListField(child=serializers.CharField(), help_text="Empty unless the piece is a match.")

@@ -20,7 +20,7 @@ from sitedata.api import _match_shapes as shapes
 from sitedata.forms.matches import DECISIONS, SelectionForm
 from sitedata.models.matches import CodeMap, Decision
 from sitedata.selectors.accuracy import assess, codes_in_use
-from sitedata.selectors.keywords import suggest_keywords, try_keywords
+from sitedata.selectors.keywords import saved_cautions, suggest_keywords, try_keywords
 from sitedata.selectors.matches import counts, mining_state
 from sitedata.selectors.mentioning import readings, select
 from sitedata.selectors.records import code_columns, record_count, require_reading, sources_of
@@ -101,6 +101,12 @@ class FactorMentionsViewSet(viewsets.ViewSet):
         """Precision and recall of its keywords, by the random sample and by cause codes."""
         factor, values = self._read(pk)
         return Response(shapes.KeywordAssessmentSerializer(assess([factor], values["source"])[factor.pk]).data)
+
+    @extend_schema(responses=shapes.KeywordCautionsSerializer)
+    @action(detail=False, url_path="keyword-cautions")
+    def cautions(self, request: Request, pk: str) -> Response:
+        """What in its saved keywords will not work as it was most likely meant."""
+        return Response({"cautions": saved_cautions(access.find(Factor, self.request.user, int(pk)))})
 
     @extend_schema(request=shapes.KeywordsToTrySerializer, responses=shapes.KeywordTrialSerializer)
     @action(detail=False, methods=["post"], url_path="try-keywords")

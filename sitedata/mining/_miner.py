@@ -14,6 +14,7 @@ from ahocorasick_rs import AhoCorasick
 
 from causalmodels.spec import FactorSpec
 from dtbase.core.problems import InputError
+from dtbase.core.tables import FILLER, searchable
 from sitedata.mining._sieve import Sieve
 from sitedata.mining._words import TOKENS, fold, read_phrase, stem, words
 
@@ -69,6 +70,7 @@ class Miner:
 
     Word endings are ignored unless `exact`, or the phrase stands in double quotes. A keyword or synonym that lies
     wholly within one of its factor's exclusion phrases is no mention. `searched` names the factors that have a phrase.
+    A text is searched as it would be shown, so HTML neither splits a phrase nor adds a word.
     """
 
     def __init__(self, factors: Sequence[FactorSpec], exact: bool = False) -> None:
@@ -93,6 +95,7 @@ class Miner:
 
     def mentions(self, text: str) -> frozenset[str]:
         """The names of the factors that `text` mentions."""
+        text = searchable(text)
         found = self._find(text, sifted=True)
         patterns = {pattern for pattern, _, _ in found}
         if patterns.isdisjoint(self._doubtful):
@@ -101,10 +104,12 @@ class Miner:
 
     def phrases(self, text: str) -> frozenset[str]:
         """The keywords and synonyms, as they were given, through which `text` mentions a factor."""
+        text = searchable(text)
         return frozenset(match.phrase for match in self._counting(self._find(text, sifted=True), text))
 
     def matches(self, text: str) -> list[Match]:
         """Each place where a keyword or synonym stands, excluded or not, in the order of the text."""
+        text = searchable(text, keep_places=True)
         found = self._find(text)
         matches = self._judge(self._placed(found, text), text) if found else []
         return sorted(matches, key=lambda match: (match.start, -match.end, match.factor, match.phrase))
@@ -125,7 +130,8 @@ class Miner:
     def _placed(self, found: list[tuple[int, int, int]], text: str) -> list[tuple[int, int, int]]:
         """The same, counted in characters."""
         tokens = list(islice(TOKENS[self._exact].finditer(text), max(end for _, _, end in found)))
-        return [(pattern, tokens[start].start(), tokens[end - 1].end()) for pattern, start, end in found]
+        ends = [token.start() + len(token[0].rstrip(FILLER)) for token in tokens]
+        return [(pattern, tokens[start].start(), ends[end - 1]) for pattern, start, end in found]
 
     def _judge(self, found: list[tuple[int, int, int]], text: str) -> list[Match]:
         standing = [

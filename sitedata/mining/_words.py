@@ -24,7 +24,9 @@ _UNSEEN = re.compile(f"[{_ACCENTS}{_INVISIBLE}]")
 _PLAIN = str.maketrans(
     {"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "’": "'", "‘": "'", "“": '"', "”": '"'}
 )
-_QUOTES = '"“”„'
+# Snowball takes -ator and -able for endings, and so makes one word of operator, operation and operability.
+_OTHER_WORD = re.compile(r"(.{2,}ator)s?|(.{3,}ab)(?:les?|ly|ility|ilities)")
+QUOTES = '"“”„'
 _own = threading.local()  # a stemmer keeps state while it works
 
 
@@ -42,6 +44,8 @@ def stem(token: str) -> str:
     if not hasattr(_own, "stemmer"):
         _own.stemmer = Stemmer.Stemmer("english", 0)
     folded = fold(token)
+    if other := _OTHER_WORD.fullmatch(folded):
+        return other[1] or f"{other[2]}l"
     return str(_own.stemmer.stemWord(folded)) if folded.isalnum() else folded
 
 
@@ -54,6 +58,6 @@ def words(text: str, exact: bool, start: int = 0) -> Iterator[str]:
 def read_phrase(typed: str) -> tuple[str, bool]:
     """A keyword without the punctuation of the list that it came from, and whether it stood in double quotes."""
     phrase = typed.replace("\0", " ").strip().strip(".,;:!? ")
-    quoted = len(phrase) > 2 and phrase[0] in _QUOTES and phrase[-1] in _QUOTES
+    quoted = len(phrase) > 2 and phrase[0] in QUOTES and phrase[-1] in QUOTES
     phrase = phrase[1:-1] if quoted else phrase
     return phrase if re.search(_LETTER, phrase) else "", quoted

@@ -10,10 +10,9 @@ from functools import cached_property, lru_cache
 import Stemmer
 
 from causalmodels.spec import FactorSpec
+from sitedata.calculations import MINING
 from sitedata.mining._miner import Miner
-from sitedata.mining._words import fold, read_phrase
-
-_METHOD = 1  # raise it whenever a change to this package changes what a rule finds
+from sitedata.mining._words import QUOTES, fold, read_phrase
 
 
 @dataclass(frozen=True)
@@ -73,19 +72,26 @@ def codes_in(cell: str) -> list[str]:
 
 def cautions(phrases: Iterable[str], exclusions: Iterable[str]) -> list[str]:
     """What will not work as the person who typed it most likely meant."""
-    phrases, notes = list(phrases), []
-    for phrase in phrases:
+    phrases, exclusions, notes = list(phrases), list(exclusions), []
+    for phrase in (*phrases, *exclusions):
         if not (text := read_phrase(phrase)[0]):
             notes.append(f"“{phrase}” holds no word, and is ignored.")
         elif "*" in text:
             notes.append(f"In “{phrase}” the * is looked for as it stands. Word endings are ignored without it.")
+        elif re.search(rf"(?<!\d)[{QUOTES}]", text):  # after a digit it may stand for inches
+            notes.append(
+                f"In “{phrase}” a quotation mark is not closed, or not around the whole keyword, "
+                "so it is looked for as it stands."
+            )
         elif re.search(r"[,;]\s*\D", text):
             notes.append(f"“{phrase}” is looked for as one phrase. Give each keyword a line of its own.")
+    if not exclusions:
+        return notes
     keywords = Miner([FactorSpec("", keywords=tuple(phrases))])
     for exclusion in exclusions:
         text, quoted = read_phrase(exclusion)
         inside = keywords.matches(text)
-        if not inside:
+        if text and not inside:
             notes.append(f"The exclusion “{exclusion}” has no effect, as no keyword lies within it.")
         elif not quoted and (whole := [match.phrase for match in inside if match.end - match.start == len(text)]):
             notes.append(f"The exclusion “{exclusion}” cancels “{whole[0]}” altogether. Put it in double quotes.")
@@ -98,4 +104,4 @@ def _keys_in(cell: str) -> frozenset[str]:
 
 
 def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps([_METHOD, *parts]).encode()).hexdigest()[:32]
+    return hashlib.sha256(json.dumps([MINING.version, *parts]).encode()).hexdigest()[:32]

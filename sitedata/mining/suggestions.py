@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from dtbase.core.tables import searchable
 from sitedata.mining._words import TOKENS, stem
 
 MOST = 5
@@ -137,7 +138,7 @@ def _terms(text: str) -> dict[str, str]:
     """The stems of the telling words and of their pairs, each with a spelling that the text has."""
     terms: dict[str, str] = {}
     last = last_word = ""
-    for word, _ in TOKENS[False].findall(text):
+    for word, _ in TOKENS[False].findall(searchable(text)):
         term = stem(word) if 1 < len(word) <= _LONGEST_WORD and word.isalpha() else ""
         if term in _FILLERS:
             term = ""

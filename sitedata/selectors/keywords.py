@@ -1,5 +1,5 @@
-"""Help with choosing keywords. All of it needs the permission to read narratives: whoever may count the records that
-hold any phrase they like can spell out a narrative word by word."""
+"""Help with choosing keywords. Trials and suggestions need the permission to read narratives: whoever may count the
+records that hold any phrase they like can spell out a narrative word by word."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -68,6 +68,11 @@ class Advice:
         """Whether, on records that they were not chosen from, the suggestions clearly beat both alternatives."""
         after, *others = (each.f1 if each else 0 for each in (self.after, self.before, self.everything))
         return after - max(others) >= 0.05
+
+
+def saved_cautions(factor: Factor) -> list[str]:
+    """The likely mistakes in a factor's saved keywords, which every member may see."""
+    return cautions([*factor.keywords, *factor.synonyms], factor.exclusions)
 
 
 def try_keywords(

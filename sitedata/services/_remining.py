@@ -3,6 +3,8 @@
 import hashlib
 from typing import Any
 
+from django.db import transaction
+
 from causalmodels.models import CausalModel
 from dtbase.core import jobs, pulse
 from sitedata import signals
@@ -28,6 +30,13 @@ def follow_model(*, model: CausalModel, only_links: bool = False, **_: Any) -> N
     if sources_of(model.project_id).exists():
         fall_behind(model)
         share_out(model.project_id)
+
+
+def catch_up(**_: Any) -> None:
+    """After an upgrade. A corrected way of matching gives every rule a new digest, just as an edit does."""
+    for pk in list(Search.objects.filter(model__removed=False).values_list("model", flat=True)):
+        with transaction.atomic():
+            follow_model(model=CausalModel.objects.select_for_update(no_key=True).get(pk=pk))
 
 
 def follow_records(*, source: Source, **_: Any) -> None:

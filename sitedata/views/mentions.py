@@ -13,8 +13,9 @@ from dtbase.core.database import snapshot
 from dtbase.core.models import Role
 from dtbase.core.pages import Request, onward, paginate, posted
 from sitedata.forms.matches import KeywordsForm
+from sitedata.mining.rules import cautions
 from sitedata.selectors.accuracy import assess
-from sitedata.selectors.keywords import suggest_keywords, try_keywords
+from sitedata.selectors.keywords import saved_cautions, suggest_keywords, try_keywords
 from sitedata.selectors.matches import StillMining, counts
 from sitedata.selectors.records import require_reading
 from sitedata.services.mining import mine_again
@@ -32,6 +33,7 @@ def overview(request: Request, pk: int) -> HttpResponse:
             context["rows"] = [(count.factor, count, judged[count.factor.pk]) for count in found]
         else:
             context["rows"] = [(factor, None, None) for factor in factors]
+    context["doubtful"] = {factor.pk for factor in factors if saved_cautions(factor)}
     return render(request, "sitedata/matches/overview.html", {**context, "page": page})
 
 
@@ -51,7 +53,19 @@ def keywords(request: Request, pk: int) -> HttpResponse:
         return onward(request, request.get_full_path(), "Saved.")
     if context["records"]:
         context["count"] = counts(factor.model, [factor], context["source"])[0]
-    return render(request, "sitedata/matches/keywords.html", {**context, "form": form}, status=form.status)
+    context |= {"form": form, "cautions": saved_cautions(factor)}
+    return render(request, "sitedata/matches/keywords.html", context, status=form.status)
+
+
+@require_POST
+def typed_cautions(request: Request, pk: int) -> HttpResponse:
+    """The likely mistakes in the form. They tell nothing of the records, and so need no narrative permission."""
+    find_factor(request, pk)
+    form, found = KeywordsForm(request.POST), []
+    if form.is_valid():
+        typed = form.cleaned_data
+        found = cautions([*typed["keywords"], *typed["synonyms"]], typed["exclusions"])
+    return render(request, "sitedata/matches/_cautions.html", {"cautions": found})
 
 
 @require_POST

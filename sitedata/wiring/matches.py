@@ -1,6 +1,7 @@
 def connect() -> None:
     from causalmodels.signals import model_changed
     from dtbase.core import history, jobs
+    from dtbase.core.results import catching_up
     from sitedata.models.matches import CodeMap, Decision
     from sitedata.services import _remining, code_maps, decisions
     from sitedata.signals import records_changed
@@ -15,5 +16,6 @@ def connect() -> None:
     history.restorable(Decision, decisions.update_decision, decisions.EDITABLE)
     history.restorable(CodeMap, code_maps.update_code_map, code_maps.EDITABLE)
 
+    catching_up.connect(_remining.catch_up)
     model_changed.connect(_remining.follow_model)
     records_changed.connect(_remining.follow_records)

@@ -171,7 +171,7 @@ def test_an_old_failure_on_the_slow_queue_is_not_held_against_a_new_job(cast, si
 
 
 def test_hits_that_an_upgrade_made_useless_are_mined_again_for_the_next_update(cast, site, work, monkeypatch):
-    monkeypatch.setattr("sitedata.mining.rules._METHOD", -1)
+    monkeypatch.setattr("Stemmer.version", lambda: "a later one")
     configure(cast, site.model, prior_weight=5)
     work()
     assert current(site.model).options["prior_weight"] == 5

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from causalmodels.spec import FactorSpec
-from sitedata.mining import Miner, _miner
+from sitedata.mining import Miner, _miner, _words
 from sitedata.mining._sieve import beginning
 from sitedata.mining.highlights import pieces, shortened
 from sitedata.mining.rules import Codes, cautions
@@ -38,6 +38,17 @@ def found(keyword, text, exclusions=(), exact=False):
         ),
         ("short staffed", "Time was short. Staffed up. Short, staffed; short\n\n* * *\n\nstaffed", []),
         ("operator error", "the operator’s errors", ["operator’s errors"]),
+        ("operator's", "Operability, operation, operated, Operators, operator’s", ["Operators", "operator’s"]),
+        ("operability", "operable, operating, operator, inoperable", ["operable"]),
+        ("operation", "operated, Operations, operability, operators", ["operated", "Operations"]),
+        ("short staffed", "<p><b>Short</b>&nbsp;<i>staffed</i></p>", ["Short</b>&nbsp;<i>staffed"]),
+        ("operator error", "<p title='operator error'>An operator&#39;s er<u>ror</u>", ["operator&#39;s er<u>ror"]),
+        (
+            '"short staffed"',
+            "Late.\\nShort\\nstaffed, short_x000D_\nstaffed",
+            ["Short\\nstaffed", "short_x000D_\nstaffed"],
+        ),
+        ("disabled", "disable, disabling", ["disable", "disabling"]),
         ("I&C", "I&C, I & C, I C", ["I&C", "I & C"]),
         ("10 CFR 50.59", "10 CFR 50.59 and 10 CFR 50.590", ["10 CFR 50.59"]),
         (
@@ -136,7 +147,7 @@ def test_every_word_starts_with_what_the_sieve_expects_of_its_stem():
     ization ation ator alism ality ally ously iveness ivity ogy ogist icate ative alize icity ical ement ence"""
     ends = [ending.strip("-") for ending in endings.split()]
     words = ["".join(parts) for parts in product(roots.split(), ends, ends)]
-    stems = Stemmer.Stemmer("english").stemWords(words)
+    stems = map(_words.stem, words)
     assert [word for word, stem in zip(words, stems, strict=True) if not word.startswith(beginning(stem))] == []
 
 
