@@ -74,8 +74,8 @@ services:
     restart: unless-stopped
     user: postgres
     shm_size: 256mb
-    # Failed statements stay out of the log, since they hold users' confidential text.
-    command: [postgres, -c, log_min_error_statement=panic]
+    # Failed statements and their rows stay out of the log, since they hold users' confidential text.
+    command: [postgres, -c, log_min_error_statement=panic, -c, log_error_verbosity=terse]
     environment:
       POSTGRES_USER: dtbase
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set it in .env}

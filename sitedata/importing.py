@@ -5,13 +5,11 @@ real ones, so a failed, stopped or killed import leaves nothing behind.
 """
 
 import hashlib
-import io
-import json
 import tempfile
 import time
 from collections import Counter
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import IO, Any, BinaryIO, cast
 
 from django.db import connection, transaction
@@ -21,21 +19,20 @@ from dtbase.core import history, jobs, uploads, writes
 from dtbase.core.models import Job, Upload
 from dtbase.core.models.jobs import UploadPart
 from dtbase.core.problems import InputError
-from dtbase.core.tables import Row
+from dtbase.core.tables import near_key
 from sitedata import signals
-from sitedata.exports import Entry, Layout, RowReader, open_export
+from sitedata._copying import REFUSED, STAGED, Copier
+from sitedata.exports import SUPERSEDED, Entry, Layout, RowReader, changed_columns, doubtful_columns, open_export
 from sitedata.models.records import RecordUpload, Source
 from sitedata.services import _counting
 
-_BATCH = 4_000_000  # characters
 _TABLES = {
-    "staged": '"row" integer, key text COLLATE "C", label text, date date, month_only boolean, entry_type text,'
-    " text text, codes jsonb, fingerprint uuid",
-    "refused": '"row" integer, reason text, cells jsonb',
+    "staged": STAGED,
+    "refused": REFUSED,
     "kept": '"row" integer, key text COLLATE "C", entry_type text, fingerprint uuid, last boolean, differs boolean,'
     " shared boolean",
 }
-_OVERRULED = "A later row has the same id and entry type but other content, and stands in place of this one."
+_SAMPLE = 1_000  # records by which the choice of columns is judged
 
 _CHOOSE = """
     INSERT INTO kept
@@ -88,24 +85,6 @@ class _Report:
     rows: int = 0
     blank: int = 0
     reasons: Counter[str] = field(default_factory=Counter)
-
-
-class _Copier:
-    """Gathers rows for one table, and sends them in COPY's text format."""
-
-    def __init__(self, table: str) -> None:
-        self._table, self._buffer = table, io.StringIO()
-
-    def add(self, line: str) -> None:
-        self._buffer.write(line)
-        if self._buffer.tell() > _BATCH:
-            self.flush()
-
-    def flush(self) -> None:
-        self._buffer.seek(0)
-        with connection.cursor() as cursor, connection.wrap_database_errors:
-            cursor.copy_expert(f"COPY pg_temp.{self._table} FROM STDIN", self._buffer, 1 << 18)
-        self._buffer = io.StringIO()
 
 
 class _Progress:
@@ -162,14 +141,17 @@ def _stage(upload: RecordUpload, file: BinaryIO, progress: _Progress) -> _Report
     export = open_export(file, layout)
     reader = RowReader(export, layout)
     report = _Report(list(export.columns.labels), list(export.table.warnings))
-    staged, refused = _Copier("staged"), _Copier("refused")
-    for row in export.table.rows:
+    staged, refused = Copier("staged"), Copier("refused")
+    sample: list[Entry] = []
+    for row in reader.whole(export.table.rows):
         outcome = reader.read(row)
         if isinstance(outcome, Entry):
-            staged.add(_staged_line(outcome))
+            staged.add_entry(outcome)
+            if len(sample) < _SAMPLE:
+                sample.append(replace(outcome, text=""))
             report.blank += not outcome.text
         else:
-            refused.add(_refused_line(row, outcome.reason))
+            refused.add_refusal(row, outcome.reason)
             report.reasons[outcome.reason] += 1
         report.rows += 1
         if not report.rows % 500:
@@ -185,6 +167,7 @@ def _stage(upload: RecordUpload, file: BinaryIO, progress: _Progress) -> _Report
         raise InputError("The text is empty in every row. Is that the right column?")
     staged.flush()
     refused.flush()
+    report.warnings += [*export.table.notes, *doubtful_columns(layout, sample)]
     return report
 
 
@@ -195,12 +178,13 @@ def _overrule(upload: RecordUpload, file: BinaryIO, report: _Report) -> None:
         cursor.execute('SELECT array_agg("row") FROM kept WHERE differs')
         numbers = set(cursor.fetchone()[0] or ())
     if numbers:
-        refused = _Copier("refused")
-        for row in open_export(file, Layout.from_json(upload.mapping)).table.rows:
+        refused, layout = Copier("refused"), Layout.from_json(upload.mapping)
+        export = open_export(file, layout)
+        for row in RowReader(export, layout).whole(export.table.rows):
             if row.number in numbers:
-                refused.add(_refused_line(row, _OVERRULED))
+                refused.add_refusal(row, SUPERSEDED)
         refused.flush()
-        report.reasons[_OVERRULED] = len(numbers)
+        report.reasons[SUPERSEDED] = len(numbers)
 
 
 @transaction.atomic
@@ -251,12 +235,10 @@ def _respell(cursor: Any, source: Source) -> None:
 
 
 def _cautions(source: Source, upload: RecordUpload, blank: int, shared: int, followed: int) -> list[str]:
-    before, now = (mapping.get("id", "") for mapping in (source.mapping, upload.mapping))
-    found = []
-    if before and before.casefold() != now.casefold():
-        found.append(f"Ids were taken from “{now}”, and before from “{before}”. If they differ, a record counts twice.")
-    if before and set(source.mapping["text"]) != set(upload.mapping["text"]):
-        found.append("The text was taken from other columns than last time, which can change how often keywords occur.")
+    found = changed_columns(Layout.from_json(source.mapping), Layout.from_json(upload.mapping))
+    left_out = set(map(near_key, source.left_out))
+    if any(near_key(name) in left_out for name in source.spellings if name not in source.left_out):
+        found.append("An entry type that counts differs only in punctuation from one that is left out. See Settings.")
     if source.left_out and not upload.mapping["entry_type"]:
         found.append("The source leaves out some entry types, but no column was named for them, so all these count.")
     if blank:
@@ -272,19 +254,3 @@ def _cautions(source: Source, upload: RecordUpload, blank: int, shared: int, fol
             "The others are taken as follow-ups, and still count by their earlier entry."
         )
     return found
-
-
-def _escaped(text: str) -> str:
-    return text.replace("\\", "\\\\").replace("\n", "\\n").replace("\t", "\\t").replace("\r", "\\r")
-
-
-def _staged_line(entry: Entry) -> str:
-    codes = _escaped(json.dumps(entry.codes)) if entry.codes else "{}"
-    return (
-        f"{entry.row}\t{_escaped(entry.key)}\t{_escaped(entry.label)}\t{entry.date}\t{entry.month_only}"
-        f"\t{_escaped(entry.entry_type)}\t{_escaped(entry.text)}\t{codes}\t{entry.fingerprint}\n"
-    )
-
-
-def _refused_line(row: Row, reason: str) -> str:
-    return f"{row.number}\t{reason}\t{_escaped(json.dumps([*row.cells, *row.overflow]))}\n"

@@ -27,6 +27,11 @@ def csv_file(rows: Iterable[Row]) -> bytes:
     return (MARK + csv_lines(rows)).encode()
 
 
+def unguarded(cell: str) -> str:
+    """A cell of one of these CSV files, without the apostrophe that `csv_lines` put in front."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
+
+
 def workbook(sheets: Iterable[tuple[str, Iterable[Row]]]) -> bytes:
     """A sheet for each title, with its first row as the header. Titles must differ within their first 31 characters."""
     import xlsxwriter  # slow to import

@@ -91,8 +91,9 @@ class Postgres:
         self._programs.run("postgres", *options, "postgres", cwd=cluster, text=f"{statement}\n")
 
     def _common_options(self) -> list[str]:
-        # Failed statements stay out of the log, since they hold users' confidential text.
-        return [f"--fsync={self._durable}", "--log_checkpoints=off", "--log_min_error_statement=panic"]
+        # Failed statements and their rows stay out of the log, since they hold users' confidential text.
+        discreet = ["--log_min_error_statement=panic", "--log_error_verbosity=terse"]
+        return [f"--fsync={self._durable}", "--log_checkpoints=off", *discreet]
 
     def _check_version(self) -> None:
         marker = self._cluster / "PG_VERSION"

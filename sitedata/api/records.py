@@ -79,8 +79,12 @@ class SourceViewSet(Creates, Removes):
 
 
 class RecordSerializer(serializers.ModelSerializer[Record]):
-    """`text` and `codes` are null for those who may not read narratives."""
+    """`text` and `codes` are null for those who may not read narratives.
 
+    For them `entry_type` is empty once every upload that holds the record has been withdrawn.
+    """
+
+    entry_type = serializers.SerializerMethodField()
     text = serializers.SerializerMethodField()
     codes = serializers.SerializerMethodField()
     counted = serializers.SerializerMethodField()
@@ -91,6 +95,9 @@ class RecordSerializer(serializers.ModelSerializer[Record]):
             *("id", "project", "source", "upload", "key", "label", "date", "month_only", "entry_type"),
             *("counted", "text", "codes"),
         )
+
+    def get_entry_type(self, record: Any) -> str:
+        return record.entry_type if record.held or self._may_read(record) else ""
 
     def get_text(self, record: Record) -> str | None:
         return record.text if self._may_read(record) else None
@@ -114,13 +121,17 @@ class RecordFilters(django_filters.FilterSet):
     project = IdFilter("project_id")
     source = IdFilter("source_id")
     key = django_filters.CharFilter(method="by_key", help_text="The record's id in the export.")
-    entry_type = django_filters.CharFilter()
+    entry_type = django_filters.CharFilter(method="by_entry_type")
     since = django_filters.DateFilter("date", "gte")
     until = django_filters.DateFilter("date", "lte")
     counted = django_filters.BooleanFilter(method="by_counted")
 
     def by_key(self, records: QuerySet[Record], name: str, value: str) -> QuerySet[Record]:
         return records.filter(key=record_key(value))
+
+    def by_entry_type(self, records: QuerySet[Record], name: str, value: str) -> QuerySet[Record]:
+        shown = selectors.is_held() | Q(project_id__in=selectors.readable_projects(self.request.user))
+        return records.filter(shown, entry_type=value)
 
     def by_counted(self, records: QuerySet[Record], name: str, value: bool) -> QuerySet[Record]:
         counted = Q(current__isnull=False, source__removed=False) & ~Q(source__left_out__contains=[F("entry_type")])
@@ -130,7 +141,7 @@ class RecordFilters(django_filters.FilterSet):
 class RecordViewSet(VisibleViewSet):
     """Every version of every record. With `counted=true`, those behind the results."""
 
-    queryset = Record.objects.select_related("current").prefetch_related("source")
+    queryset = Record.objects.select_related("current").prefetch_related("source").annotate(held=selectors.is_held())
     serializer_class = RecordSerializer
     filterset_class = RecordFilters
 

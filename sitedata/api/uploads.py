@@ -20,12 +20,13 @@ from dtbase.core.api.base import (
     removal_schema,
 )
 from dtbase.core.api.protocol import Parser
-from dtbase.core.limits import NAME
+from dtbase.core.limits import NAME, TEXT
 from sitedata.exports import DATE_ORDERS, Layout, limits
 from sitedata.models.records import RecordUpload, Source
 from sitedata.selectors import previews, rejections
 from sitedata.selectors.records import may_read
 from sitedata.services import records as services
+from sitedata.services.erasing import erase_upload
 
 
 def _name(**options: Any) -> serializers.CharField:
@@ -63,6 +64,27 @@ class TryMappingSerializer(Strict):
     mapping = MappingSerializer(required=False)
 
 
+class EraseSerializer(VersionSerializer):
+    reason = serializers.CharField(max_length=TEXT, help_text="The history keeps it, so quote nothing confidential.")
+    ids = serializers.BooleanField(required=False, help_text="Erase the records' ids too.")
+
+
+class RejectedRowsSerializer(Strict):
+    superseded = serializers.BooleanField(required=False, help_text="Instead, the rows that a later row replaced.")
+
+
+class ImportForecastSerializer(Strict):
+    """What an import of the previewed rows would report."""
+
+    rows = serializers.IntegerField()
+    ids = serializers.IntegerField(help_text="The different ids among the rows that are not rejected.")
+    new = serializers.IntegerField()
+    changed = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+    repeated = serializers.IntegerField()
+    rejected = serializers.IntegerField()
+
+
 class ExportPreviewSerializer(Strict):
     mapping = MappingSerializer(help_text="The one given; else the remembered or a suggested one.")
     sheets = serializers.ListField(child=serializers.CharField())
@@ -72,6 +94,8 @@ class ExportPreviewSerializer(Strict):
     problems = serializers.ListField(child=serializers.CharField(), help_text="What stands in the way of an import.")
     warnings = serializers.ListField(child=serializers.CharField())
     rows = serializers.ListField(child=serializers.DictField(), help_text="Cells need the narrative permission.")
+    counts = ImportForecastSerializer(allow_null=True)
+    complete = serializers.BooleanField(help_text="Whether `counts` are of the whole file, and not of its start.")
 
 
 class RecordUploadSerializer(serializers.ModelSerializer[RecordUpload]):
@@ -86,7 +110,7 @@ class RecordUploadSerializer(serializers.ModelSerializer[RecordUpload]):
         fields = (
             *("id", "project", "source", "owner", "filename", "size", "sha256", "created_at", "finished_at"),
             *("state", "progress", "error", "mapping", "rows", "new", "changed", "unchanged", "repeated", "rejected"),
-            *("reasons", "warnings", "version"),
+            *("reasons", "warnings", "erased", "version"),
         )
 
 
@@ -127,6 +151,8 @@ class UploadViewSet(VisibleViewSet):
                 "problems": [text for text in (found.missing, found.problem, found.question) if text],
                 "warnings": found.warnings,
                 "rows": found.shown(reading=may_read(request.user, upload.project_id)),
+                "counts": found.forecast and ImportForecastSerializer(found.forecast).data,
+                "complete": found.complete,
             }
         )
 
@@ -148,11 +174,20 @@ class UploadViewSet(VisibleViewSet):
     def reinstate(self, request: Request, pk: str) -> Response:
         return self._set_withdrawn(False)
 
-    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.BINARY})
+    @extend_schema(request=EraseSerializer)
+    @action(detail=True, methods=["post"], parser_classes=[Parser])
+    def erase(self, request: Request, pk: str) -> Response:
+        """Erase for good the text, cause codes and entry types that only this withdrawn upload holds."""
+        upload = self.get_object()
+        return self.answer(erase_upload(upload, actor=self.request.user, **self.read(EraseSerializer)))
+
+    @extend_schema(parameters=[RejectedRowsSerializer], responses={(200, "text/csv"): OpenApiTypes.BINARY})
     @action(detail=True)
     def rejected(self, request: Request, pk: str) -> HttpResponseBase:
         """The rejected rows with their reasons. This needs the narrative permission."""
-        return rejections.rejected_file(self.request.user, self.get_object())
+        upload = self.get_object()
+        asked = self.read(RejectedRowsSerializer, {"superseded": request.query_params.get("superseded", False)})
+        return rejections.rejected_file(self.request.user, upload, **asked)
 
     def _set_withdrawn(self, withdrawn: bool) -> Response:
         upload = self.get_object()

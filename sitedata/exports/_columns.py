@@ -8,9 +8,10 @@ from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 from dtbase.core.problems import InputError
-from dtbase.core.tables import Table, column_letter
+from dtbase.core.tables import Row, Table, column_letter
 from sitedata.exports import limits
 from sitedata.exports._dates import DATE_ORDERS
+from sitedata.exports._suggesting import cells_of, likely_date, likely_id
 
 _USUAL = {
     "id": re.compile(r"(\w+ ){0,2}(id|acn|number|no\.?|nr\.?|num|identifier)|(\w+ ?){0,2}#|cr|key"),
@@ -108,19 +109,28 @@ class Columns:
             raise InputError(f"Several columns are called “{name}”. Choose one of: {choices}.")
         return first
 
-    def suggest(self, remembered: Layout) -> Layout:
-        """What to offer a person: the remembered columns that are there, or at first those with usual names."""
+    def usual(self, role: str) -> list[int]:
+        """The columns whose names are usual for an "id", a "date", a "text" or an "entry_type"."""
+        return [at for at, name in enumerate(self._names) if _USUAL[role].fullmatch(fold(name))]
+
+    def likely(self, role: str, rows: Sequence[Row]) -> int | None:
+        """The column that most likely holds the "id" or the "date", by its name and its cells in the first `rows`."""
+        usual = self.usual(role)
+        choose = likely_id if role == "id" else likely_date
+        best = choose([(fold(self._names[at]), cells_of(rows, at)) for at in usual])
+        return None if best is None else usual[best]
+
+    def suggest(self, remembered: Layout, rows: Sequence[Row] = ()) -> Layout:
+        """What to offer a person: the remembered columns that are there, or at first the likely ones."""
         if not remembered.names:
-            usual = {
-                role: [self.labels[at] for at, name in enumerate(self._names) if pattern.fullmatch(fold(name))]
-                for role, pattern in _USUAL.items()
-            }
-            first: dict[str, Any] = {role: labels[0] for role, labels in usual.items() if labels}
-            return replace(remembered, **{**first, "text": tuple(usual["text"])})
+            found = {role: self.likely(role, rows) for role in ("id", "date")}
+            found["entry_type"] = next(iter(self.usual("entry_type")), None)
+            likely: dict[str, Any] = {role: self.labels[at] for role, at in found.items() if at is not None}
+            return replace(remembered, **likely, text=tuple(self.labels[at] for at in self.usual("text")))
         changes: dict[str, Any] = {}
         for role in ("id", "date", "entry_type"):
-            found = self.find(getattr(remembered, role))
-            changes[role] = self.labels[found[0]] if len(found) == 1 else ""
+            named = self.find(getattr(remembered, role))
+            changes[role] = self.labels[named[0]] if len(named) == 1 else ""
         for role in ("text", "codes"):
             names = getattr(remembered, role)
             positions = {at for name in names for at in self.find(name) or self.find(_bare(name))}

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
 
+from dtbase.core.tables import DAY_ZERO
+
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 FIRST_YEAR = 1950
 
@@ -38,7 +40,6 @@ _FILLER = re.compile(
 _SERIAL = re.compile(r"([0-9]{5})(?:[.,][0-9]+)?")
 _PACKED = re.compile(r"([0-9]{4})([0-9]{2})(?:([0-9]{2})(?:[0-9]{4}|[0-9]{6})?)?(?:[.,]0+)?")
 _PART = re.compile(r"[0-9]+|[^\s0-9,./'’\-–‑年月日]+")
-_EXCEL_EPOCH = date(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -49,19 +50,19 @@ class Spelling:
     month_only: bool = False
 
 
-def spelling(cell: str, last: date) -> Spelling:
-    """A two-digit year is the latest that is not after the year of `last`."""
+def spelling(cell: str, last: date, day_zero: date = DAY_ZERO) -> Spelling:
+    """A two-digit year is the latest that is not after the year of `last`. A day's number counts from `day_zero`."""
     text = cell.lower()[:100]
     if ":" in text or "m" in text:
         text = _TIME.sub(" ", text)
     text = text.strip()
-    return _spelling(bare[1] if (bare := _BARE_TIME.fullmatch(text)) else text, last.year)
+    return _spelling(bare[1] if (bare := _BARE_TIME.fullmatch(text)) else text, last.year, day_zero)
 
 
 @lru_cache(maxsize=50_000)
-def _spelling(text: str, last_year: int) -> Spelling:
+def _spelling(text: str, last_year: int, day_zero: date) -> Spelling:
     if serial := _SERIAL.fullmatch(text):
-        return Spelling({"": _EXCEL_EPOCH + timedelta(int(serial[1]))})
+        return Spelling({"": day_zero + timedelta(int(serial[1]))})
     packed = _PACKED.fullmatch(text)
     parts = [part for part in packed.groups() if part] if packed else _PART.findall(_FILLER.sub(" ", text))
     readings = _readings(parts, text)
@@ -105,15 +106,15 @@ class AmbiguousDateError(DateError):
 class DateReader:
     """Reads the dates of one file, and counts those that speak for and against the order that a person chose."""
 
-    def __init__(self, order: str, today: date) -> None:
-        self.order, self._last = order, today + timedelta(366)
+    def __init__(self, order: str, today: date, day_zero: date) -> None:
+        self.order, self._last, self._day_zero = order, today + timedelta(366), day_zero
         self.agreeing = self.contrary = 0
 
     def read(self, cell: str) -> tuple[date, bool]:
         """The date, and whether the cell names only its month."""
         if not cell:
             raise DateError("The date is empty.")
-        found = spelling(cell, self._last)
+        found = spelling(cell, self._last, self._day_zero)
         days = found.days
         if "" in days:
             return self._plausible(days.get(self.order, days[""])), found.month_only

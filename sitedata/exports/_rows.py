@@ -4,16 +4,19 @@ import hashlib
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
 from dtbase.core.problems import InputError
-from dtbase.core.tables import Row
+from dtbase.core.tables import Row, join_merged
 from sitedata.exports import limits
 from sitedata.exports._columns import Layout
 from sitedata.exports._dates import DATE_ORDERS, AmbiguousDateError, DateError, DateReader
 from sitedata.exports._opening import SHIFTED, Export, joined_text
+from sitedata.exports._returned import SUPERSEDED, is_returned
 
+_SUPERSEDED_BEFORE = "A later row of the first file stood in place of this one. To import it, delete its reason."
 _INVISIBLE = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\ufeff]+")
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:[.,]00?)?")  # 1,000 is not 1
 _PLACEHOLDERS = frozenset(["N/A", "NA", "N.A.", "NAN", "NULL", "NONE", "TBD", "UNKNOWN", "-", "--", "–", "—", "?"])
@@ -73,17 +76,30 @@ class RowReader:
         used = Counter([self._id, self._date, self._type, *self._text, *columns.select(layout.codes)])
         if twice := [at for at, count in used.items() if at is not None and count > 1]:
             raise InputError(f"The column “{columns.labels[twice[0]]}” is chosen for two purposes.")
-        self._header = export.table.header
-        self._dates = DateReader(layout.date_order, today)
+        self._notes, self._is_returned = export.table.notes, is_returned(export.table)
+        self._dates = DateReader(layout.date_order, today, export.table.day_zero)
         self._types: dict[str, str] = {}
         self._first_ambiguous = 0
+
+    def whole(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """One row for each entry, also where its id is merged over the rows of its actions."""
+        spread = {*self._text, *(at for found in self._codes.values() for at in found)}
+        return join_merged(rows, self._continues, self._notes, spread)
+
+    def _continues(self, first: Row, row: Row) -> bool:
+        same_type = self._type is None or row.cells[self._type] in ("", first.cells[self._type])
+        if self._id in row.merged:
+            return same_type
+        return same_type and row.cells[self._id] in ("", first.cells[self._id]) and bool({*self._text} & {*row.merged})
 
     def read(self, row: Row) -> Entry | Rejected:
         cells = row.cells
         if row.overflow:
             return Rejected(row.number, SHIFTED)
-        if cells == self._header.cells:
-            return Rejected(row.number, "The row repeats the headings.")
+        if row.remark:
+            return Rejected(row.number, row.remark.reason)
+        if self._is_returned and SUPERSEDED in cells:  # it would undo the row that corrected it
+            return Rejected(row.number, _SUPERSEDED_BEFORE)
         label = cells[self._id]
         if len(label) > limits.ID:
             return Rejected(row.number, f"The id is longer than {limits.ID} characters.")
@@ -99,7 +115,7 @@ class RowReader:
         entry_type = "" if self._type is None else tidy_entry_type(cells[self._type])
         if len(entry_type) > limits.ENTRY_TYPE:
             return Rejected(row.number, f"The entry type is longer than {limits.ENTRY_TYPE} characters.")
-        text = joined_text(row, self._text)
+        text = joined_text(row, self._text, self._notes)
         if "#" in text and set(row.errors) & set(self._text):
             return Rejected(row.number, "A spreadsheet error, such as #NAME?, stands in place of the text.")
         codes = {

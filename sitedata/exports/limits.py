@@ -6,7 +6,7 @@ from dtbase.core.tables import TableLimits
 FILE_BYTES = EXPORT_FILE_BYTES
 WORKBOOK_BYTES = 200 * MEGABYTE
 ROWS = 5_000_000
-TABLE = TableLimits(FILE_BYTES, ROWS, workbook_memory=950 * MEGABYTE)
+TABLE = TableLimits(FILE_BYTES, ROWS, workbook_memory=950 * MEGABYTE, workbook_bytes=WORKBOOK_BYTES)
 
 HEADER_ROW = 1_000
 HEADING = 150

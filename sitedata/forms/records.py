@@ -48,10 +48,12 @@ class SourceForm(ServiceForm):
         counts |= {name: 0 for name in instance.left_out if name not in counts}
         boxes: Any = self.fields["left_out"]
         boxes.choices = [(name or _NO_TYPE, f"{name or _NO_TYPE}: {count:,}") for name, count in counts.items()]
-        self.initial["left_out"] = [name or _NO_TYPE for name in instance.left_out]
         if not counts:
             del self.fields["left_out"]
             self.fields["more_types"].label = boxes.label
+
+    def stored_values(self) -> dict[str, Any]:
+        return {**super().stored_values(), "left_out": [name or _NO_TYPE for name in self.instance.left_out]}
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
@@ -70,9 +72,17 @@ class FileForm(ServiceForm):
     file = forms.FileField(
         label="File of records",
         validators=[SizeLimit(limits.FILE_BYTES)],
-        help_text=f"CSV or TSV up to {limits.FILE_BYTES // MEGABYTE:,} MB; XLSX, XLS or ODS up to "
-        f"{limits.WORKBOOK_BYTES // MEGABYTE} MB. It may overlap earlier exports. You see a preview first.",
+        help_text=f"CSV or TSV up to {limits.FILE_BYTES // MEGABYTE:,} MB; XLSX, XLS, ODS or HTML up to "
+        f"{limits.WORKBOOK_BYTES // MEGABYTE} MB; also gzipped. It may overlap earlier exports. "
+        "You see a preview first.",
     )
+
+
+class EraseForm(ServiceForm):
+    asks_reason = False
+
+    reason = forms.CharField(max_length=TEXT, help_text="The history keeps it for good, so quote nothing confidential.")
+    ids = forms.BooleanField(label="Erase the ids too, as that column held confidential text", required=False)
 
 
 class GrantForm(ServiceForm):
@@ -100,7 +110,10 @@ class ColumnsForm(ServiceForm):
     id = forms.CharField(required=False, widget=forms.Select, help_text="Rows with the same id are one record.")
     date = forms.CharField(required=False, widget=forms.Select)
     entry_type = forms.CharField(
-        label="Entry type (optional)", required=False, widget=forms.Select, help_text="To leave out follow-ups."
+        label="Entry type (optional)",
+        required=False,
+        widget=forms.Select,
+        help_text="To leave out follow-ups. Every member sees it, so choose no title.",
     )
     text = _Names(label="Text to search", required=False, widget=forms.CheckboxSelectMultiple)
     codes = _Names(

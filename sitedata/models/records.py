@@ -64,7 +64,7 @@ class Source(ProjectObject):
 class RecordUpload(ProjectObject):
     """One export file. It counts from `finished_at` unless it is `withdrawn`; `removed` discards a draft."""
 
-    tracked_fields = ("source", "filename", "mapping", "withdrawn", "removed")
+    tracked_fields = ("source", "filename", "mapping", "withdrawn", "erased", "removed")
 
     source = models.ForeignKey(Source, models.PROTECT, related_name="uploads")
     owner = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -73,6 +73,7 @@ class RecordUpload(ProjectObject):
     file = models.ForeignKey(Upload, models.SET_NULL, null=True, blank=True, related_name="+")  # until it is imported
     mapping = models.JSONField("columns", default=dict, blank=True)
     withdrawn = models.BooleanField(default=False)
+    erased = models.BooleanField(default=False)  # its confidential text is gone, so it stays withdrawn
     job = models.ForeignKey(Job, models.SET_NULL, null=True, blank=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)
     started_at = models.DateTimeField(null=True, blank=True)  # of two versions of a record, the later started counts
@@ -127,7 +128,7 @@ class RecordUpload(ProjectObject):
 
 
 class Record(models.Model):
-    """One version of a record, never changed or deleted. Within a source, ids rise in the order of their commits.
+    """One version of a record, which only erasing changes. Within a source, ids rise in the order of their commits.
 
     An upload that repeats a record unchanged adds no row. A version can stop counting and count again later, so
     `(source, key)` is what names a record for good. `text` and `codes` are confidential.

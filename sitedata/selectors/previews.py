@@ -9,13 +9,26 @@ from typing import Any
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from dtbase.core import access, uploads
+from dtbase.core.compression import unpacked_start
 from dtbase.core.decoding import describe_binary
 from dtbase.core.limits import MEGABYTE
 from dtbase.core.models import Role, Upload, User
 from dtbase.core.problems import InputError
 from dtbase.core.tables import Row, SheetChoiceError, is_workbook
-from sitedata.exports import Entry, Export, Layout, Rejected, RowReader, limits, open_export
-from sitedata.models.records import RecordUpload
+from sitedata.exports import (
+    Entry,
+    Export,
+    Layout,
+    Rejected,
+    RowReader,
+    changed_columns,
+    doubtful_columns,
+    is_returned,
+    limits,
+    open_export,
+)
+from sitedata.models.records import RecordUpload, Source
+from sitedata.selectors._forecast import Forecast, forecast, with_superseded
 from sitedata.selectors.records import may_read
 
 _PARTS = (3, 60)  # megabytes of a text file: the second, if the first does not hold the rows that find the header
@@ -37,6 +50,8 @@ class Preview:
     problem: str = ""  # why no row can be read
     missing: str = ""  # remembered columns that this file lacks
     question: str = ""  # about the order of dates
+    forecast: Forecast | None = None  # of an import of `rows`
+    complete: bool = False  # `rows` are all that the file has
 
     @property
     def rejected(self) -> int:
@@ -56,7 +71,10 @@ class Preview:
 def refuse_non_table(file: Any) -> None:
     """Refuse at once what no choice of sheet or columns could mend."""
     file.seek(0)
-    start = file.read(MEGABYTE)
+    try:
+        start = unpacked_start(file.read(MEGABYTE), MEGABYTE)
+    except InputError as error:
+        raise ValidationError({"file": str(error)}) from None
     if not is_workbook(start):
         if kind := describe_binary(start):
             raise ValidationError({"file": f"This is {kind}, not a table."})
@@ -84,8 +102,9 @@ def preview(upload: RecordUpload, layout: Layout | None = None, *, suggest: bool
     remembered = layout is None
     layout = layout or Layout.from_json(upload.mapping or upload.source.mapping)
     for parts in _PARTS:
-        data, whole = _start(upload.file, parts)
+        whole = True
         try:
+            data, whole = _start(upload.file, parts)
             export, layout = _open_like_last(data, layout) if remembered else (open_export(data, layout), layout)
             break
         except InputError as error:
@@ -97,18 +116,43 @@ def preview(upload: RecordUpload, layout: Layout | None = None, *, suggest: bool
     except InputError as error:
         return Preview(layout, table.sheets, table.sheet, problem=str(error))
     found = Preview(layout, table.sheets, table.sheet, table.header.number, columns.labels, table.warnings)
-    if remembered or suggest:
-        found.layout = columns.suggest(layout)
-        if lacking := ", ".join(f"“{name}”" for name in layout.names if not columns.find(name)):
-            found.missing = f"This file lacks columns that were chosen before: {lacking}. Check the choice of columns."
+    sample: list[Row] = []
     try:
-        found.rows = list(islice(_rows(export, whole), _ROWS))
-        reader = RowReader(export, found.layout)
-        found.outcomes = [reader.read(row) for row in found.rows]
-        found.question = reader.question
+        sample.extend(islice(_rows(export, whole), _ROWS))
     except InputError as error:
         found.problem = str(error)
+    if remembered or suggest:
+        found.layout = columns.suggest(layout, sample)
+        if lacking := ", ".join(f"“{name}”" for name in layout.names if not columns.find(name)):
+            found.missing = f"This file lacks columns that were chosen before: {lacking}. Check the choice of columns."
+    found.warnings += tuple(changed_columns(Layout.from_json(upload.source.mapping), found.layout))
+    if not found.problem:
+        found.rows, found.complete = sample, whole and len(sample) < _ROWS
+        try:
+            _try_rows(found, export, upload.source)
+        except InputError as error:
+            found.problem = str(error)
     return found
+
+
+def _try_rows(found: Preview, export: Export, source: Source) -> None:
+    """Fill in what an import would make of the preview's rows."""
+    reader = RowReader(export, found.layout)
+    outcomes = [reader.read(row) for row in reader.whole(found.rows)]
+    found.outcomes, found.question = with_superseded(outcomes), reader.question
+    found.forecast = counts = forecast(source, found.outcomes)
+    warnings = [*export.table.notes, *doubtful_columns(found.layout, [e for e in outcomes if isinstance(e, Entry)])]
+    if counts.redated and 2 * counts.redated > counts.changed + counts.unchanged:
+        warnings.append(
+            f"Records of the source that would get both another date and another text: {counts.redated:,}. "
+            f"Does “{found.layout.id}” name the same record in every export?"
+        )
+    elif counts.changed and is_returned(export.table):
+        warnings.append(
+            f"These rejected rows would replace records that the source holds in another version: {counts.changed:,}. "
+            "Check that those are not the later ones."
+        )
+    found.warnings += tuple(warnings)
 
 
 def _open_like_last(data: bytes, layout: Layout) -> tuple[Export, Layout]:
@@ -128,10 +172,12 @@ def _start(file: Upload, most: int) -> tuple[bytes, bool]:
     """All of a workbook, or the first lines of text; and whether that is the whole file."""
     parts = uploads.read_in_parts(file)
     data = b"".join(islice(parts, most))
-    if is_workbook(data):
-        return b"".join([data, *parts]), True
-    if len(data) < most * MEGABYTE:
+    start = unpacked_start(data, most * MEGABYTE)
+    if is_workbook(start):
+        return b"".join([data, *islice(parts, limits.WORKBOOK_BYTES // MEGABYTE)]), True
+    if max(len(data), len(start)) < most * MEGABYTE:
         return data, True
+    data = start
     for line_end in (b"\n", b"\r"):
         for width in (4, 2, 1):  # of a character: UTF-32 and UTF-16 must be cut between two
             at = data.rfind(line_end + bytes(width - 1))

@@ -8,12 +8,12 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Max, Min, Q, QuerySet, Sum
+from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet, Sum
 
 from dtbase.core import access
 from dtbase.core.models import Role
 from sitedata.exports import record_key
-from sitedata.models.records import Current, NarrativeGrant, Record, RecordUpload, Source, Total
+from sitedata.models.records import Current, Listing, NarrativeGrant, Record, RecordUpload, Source, Total
 
 
 @dataclass
@@ -89,7 +89,9 @@ def months(source: Source) -> list[tuple[date, int, int]]:
 
 
 def entry_types(source: Source) -> dict[str, int]:
-    """The number of current records of each entry type, left out or not."""
+    """The number of current records of each entry type, left out or not. A removed source has none."""
+    if source.removed:
+        return {}
     return dict(source.totals.values_list("entry_type").annotate(count=Sum("records")).order_by("-count", "entry_type"))
 
 
@@ -108,6 +110,25 @@ def standing(record: Record) -> str:
     return "left out" if record.entry_type in record.source.left_out else "counted"
 
 
+def is_held() -> Q:
+    """The condition on a record that an upload which counts holds it.
+
+    Withdrawing takes back a file that may have had a confidential column as its entry type. So the entry type of any
+    other record needs the narrative permission.
+    """
+    listings = Listing.objects.filter(record=OuterRef("pk"), upload__withdrawn=False, upload__source__removed=False)
+    return Q(Exists(listings))
+
+
+def is_erased(record: Record) -> bool:
+    return not Listing.objects.filter(record=record, upload__erased=False).exists()
+
+
+def readable_projects(user: Any) -> QuerySet[NarrativeGrant, Any]:
+    """The ids of the projects whose narratives a signed-in `user` may read."""
+    return NarrativeGrant.objects.filter(removed=False, member__removed=False, member__user=user).values("project_id")
+
+
 def code_columns(source: Source) -> list[str]:
     """The keys that `Record.codes` can have in this source."""
     mappings = counted_uploads(source).values_list("mapping", flat=True)
@@ -116,8 +137,7 @@ def code_columns(source: Source) -> list[str]:
 
 def may_read(user: Any, project_id: int) -> bool:
     """Whether `user` may see narratives, or anything that quotes them."""
-    grants = NarrativeGrant.objects.filter(project_id=project_id, removed=False, member__removed=False)
-    return bool(user.is_authenticated) and grants.filter(member__user=user).exists()
+    return bool(user.is_authenticated) and readable_projects(user).filter(project_id=project_id).exists()
 
 
 def require_reading(user: Any, project_id: int) -> None:

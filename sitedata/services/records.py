@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from dtbase.core import access, jobs, uploads, writes
+from dtbase.core.compression import unpacked_start
 from dtbase.core.fields import SizeLimit
 from dtbase.core.limits import MEGABYTE
 from dtbase.core.models import Job, Membership, Project, Role, Upload, User
@@ -77,7 +78,7 @@ def start_import(
         raise InputError(problem)
     # Behind another import of the source it would hold up the quick queue, however small it is.
     busy = upload.source.uploads.filter(job__state__in=(Job.State.QUEUED, Job.State.RUNNING)).exists()
-    kind = "import-many-records" if busy or upload.size > _QUICK_BYTES else "import-records"
+    kind = "import-many-records" if busy or not _is_small(upload) else "import-records"
     job_id = jobs.enqueue(kind, upload.pk, project_id=upload.project_id)
     changes = {"mapping": preview.layout.to_json(), "job_id": job_id, "started_at": timezone.now()}
     return writes.update(upload, changes, actor=actor, version=version, action="started importing", reason=reason)
@@ -109,6 +110,8 @@ def update_upload(upload: RecordUpload, *, actor: User, version: int, reason: st
         return upload
     if not upload.finished_at:
         raise ValidationError("This upload has not been imported, so there is nothing to withdraw.")
+    if upload.erased:
+        raise ValidationError("The text of this upload was erased, so it cannot count again. Upload the file anew.")
     action = "withdrew" if withdrawn else "reinstated"
     upload = writes.update(upload, changes, actor=actor, version=version, action=action, reason=reason)
     _counting.follow_upload(source, upload)
@@ -147,6 +150,13 @@ def load_example(*, actor: User, project: Project, name: str, content: bytes, **
     mapping = {"id": "id", "date": "date", "entry_type": "type", "text": ["text"], "codes": codes}
     start_import(upload, actor=actor, version=upload.version, mapping=mapping)
     return source
+
+
+def _is_small(upload: RecordUpload) -> bool:
+    """A gzipped file goes by what it holds."""
+    if upload.size > _QUICK_BYTES or upload.file is None:
+        return False
+    return len(unpacked_start(b"".join(uploads.read_in_parts(upload.file)), _QUICK_BYTES + 1)) <= _QUICK_BYTES
 
 
 def _require_present(source: Source) -> None:

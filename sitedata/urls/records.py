@@ -17,5 +17,6 @@ urlpatterns = [
     path("record-uploads/<int:pk>/rejected/", uploads.rejected, name="record-upload-rejected"),
     path("record-uploads/<int:pk>/withdraw/", uploads.withdraw, name="withdraw-upload"),
     path("record-uploads/<int:pk>/reinstate/", uploads.reinstate, name="reinstate-upload"),
+    path("record-uploads/<int:pk>/erase/", uploads.erase, name="erase-upload"),
     path("record-uploads/<int:pk>/discard/", uploads.discard, name="discard-upload"),
 ]

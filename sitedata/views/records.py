@@ -107,6 +107,8 @@ def record_page(request: Request, pk: int) -> HttpResponse:
         "record": record,
         "source": record.source,
         "codes": record.codes.items() if context["reading"] else (),
+        "shows_type": context["reading"] or Record.objects.filter(selectors.is_held(), pk=pk).exists(),
+        "erased": selectors.is_erased(record),
         "standing": selectors.standing(record),
         "current": versions.filter(current__isnull=False).values_list("pk", flat=True).first(),
         "page": paginate(request, listings),

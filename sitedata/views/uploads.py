@@ -10,11 +10,12 @@ from dtbase.core import access
 from dtbase.core.forms import ServiceForm
 from dtbase.core.models import Role
 from dtbase.core.pages import Request, form_page, paginate, posted
-from sitedata.exports import DATE_ORDERS
-from sitedata.forms.records import ColumnsForm
+from sitedata.exports import DATE_ORDERS, SUPERSEDED
+from sitedata.forms.records import ColumnsForm, EraseForm
 from sitedata.models.records import RecordUpload
 from sitedata.selectors import previews, rejections
 from sitedata.services import records as services
+from sitedata.services.erasing import erase_upload
 from sitedata.views.records import records_frame
 
 
@@ -26,6 +27,7 @@ def report(request: Request, pk: int) -> HttpResponse:
         "source": upload.source,
         "may_preview": previews.may_preview(request.user, upload),
         "reasons": sorted(upload.reasons.items(), key=lambda item: -item[1]),
+        "superseded": upload.reasons.get(SUPERSEDED, 0),
         "date_order": DATE_ORDERS.get(upload.mapping.get("date_order")),
         "page": paginate(request, rejections.rejections(upload).values("row", "reason")),
     }
@@ -58,7 +60,8 @@ def columns(request: Request, pk: int) -> HttpResponse:
 
 
 def rejected(request: Request, pk: int) -> HttpResponseBase:
-    return rejections.rejected_file(request.user, access.find(RecordUpload, request.user, pk))
+    upload = access.find(RecordUpload, request.user, pk)
+    return rejections.rejected_file(request.user, upload, superseded="superseded" in request.GET)
 
 
 def withdraw(request: Request, pk: int) -> HttpResponse:
@@ -67,13 +70,30 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
         pk,
         withdrawn=True,
         button="Withdraw",
-        intro="Records that only this file holds stop counting. The others count as the remaining uploads have them.",
+        intro="Records that only this file holds stop counting, and their entry types are hidden from those who may "
+        "not read narratives. The others count as the remaining uploads have them.",
     )
 
 
 def reinstate(request: Request, pk: int) -> HttpResponse:
     intro = "Its records count again, except where a later upload has another version."
     return _ask(request, pk, withdrawn=False, button="Reinstate", intro=intro)
+
+
+def erase(request: Request, pk: int) -> HttpResponse:
+    upload = access.find(RecordUpload, request.user, pk, Role.ADMIN)
+    context = {
+        **records_frame(request, upload.project),
+        "source": upload.source,
+        "title": f"Erase the text of “{upload}”?",
+        "intro": "This erases the narratives, cause codes and entry types that no other upload holds, and the rejected "
+        "rows. It cannot be undone, and the upload can never count again. Backups made before now still hold the text.",
+        "button": "Erase for good",
+        "removing": True,
+        "cancel": upload.get_absolute_url(),
+    }
+    form = EraseForm(*posted(request), instance=upload)
+    return form_page(request, form, partial(erase_upload, upload), context, message="Erased.")
 
 
 def discard(request: Request, pk: int) -> HttpResponse:

@@ -6,7 +6,7 @@ from dtbase.core.layout import add_entry, add_part, add_under_tab
 def connect() -> None:
     add_entry("project", "sources", "Site records", order=30, pages="source source-records narrative-readers")
     add_under_tab("source", "edit-source remove-source record-upload record-upload-columns")
-    add_under_tab("source", "withdraw-upload reinstate-upload discard-upload")
+    add_under_tab("source", "withdraw-upload reinstate-upload erase-upload discard-upload")
     add_under_tab("source-records", "record")
     add_under_tab("narrative-readers", "grant-narratives revoke-narratives")
 

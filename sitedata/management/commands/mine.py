@@ -20,6 +20,7 @@ from dtbase.core.numbers import format_number
 from dtbase.core.problems import InputError
 from sitedata.exports import texts
 from sitedata.mining import Miner
+from sitedata.mining.rules import cautions as keyword_cautions
 from sitedata.updating.cautions import cautions
 from sitedata.updating.counting import FactorCounts, SourceCounts
 from sitedata.updating.networks import DEFAULT_PRIOR_WEIGHT, SiteUpdate, subsets, update_model
@@ -34,7 +35,7 @@ class Command(FileCommand):
         super().add_arguments(parser)
         add = parser.add_argument
         add("model", metavar="MODEL", type=Path, help="model file or evidence sheet, with keywords")
-        add("export", metavar="EXPORT", type=Path, help="CSV, TSV or Excel; each row is one record")
+        add("export", metavar="EXPORT", type=Path, help="CSV, TSV, Excel or HTML, also gzipped; each row is one record")
         add("--text", metavar="COLUMN", action="append", required=True, help="a column to search; may be repeated")
         add("--exact", action="store_true", help="do not ignore word endings")
         add("--target", metavar="NAME", help="by default the file's, or the only factor without effects")
@@ -49,6 +50,9 @@ class Command(FileCommand):
         with self.blaming(model):
             spec = self._read(model, options)
             miner = Miner(spec.factors, options["exact"])
+            for factor in spec.factors:
+                for caution in keyword_cautions([*factor.keywords, *factor.synonyms], factor.exclusions):
+                    self.warn(printable(f"{factor.name}: {caution}"))
             if not miner.searched:
                 raise InputError("No factor has keywords, so there is nothing to search for.")
         with self.blaming(export), export.open("rb") as file:
