@@ -1,12 +1,13 @@
 """Where this app's pages lie in the navigation, and what it adds to the pages of lower apps."""
 
+from causalmodels.views.notices import unaccepted_inputs
 from dtbase.core.layout import add_entry, add_part, add_under_tab
 from dtbase.core.models import Role
 
 
 def connect() -> None:
     add_entry("project", "project", "Models", order=10, pages="new-model import-model import-preview")
-    add_entry("project", "review-queue", "Review", order=60, pages="assumptions")
+    add_entry("project", "review-queue", "Review", order=60, pages="assumptions inputs decided-inputs input-group")
     add_entry("account", "waiting", "Waiting for me", order=10)
 
     add_entry("model", "model", "Diagram", order=10, keeps_result=True)
@@ -23,4 +24,5 @@ def connect() -> None:
     add_entry("model", "export-model", "Export", order=110)
     add_entry("model", "edit-model", "Settings", order=120, role=Role.ANALYST, pages="remove-model")
 
+    add_part("model-notices", "core/acceptance/_notice.html", unaccepted_inputs)
     add_part("reference", "causalmodels/_where_cited.html")

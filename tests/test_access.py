@@ -20,8 +20,11 @@ ROUTES, RULES = table.routes(), table.rules()
 ROUTE_OF = {view: route for route, view in ROUTES.items()}
 WRITES = [(route, method) for route in RULES for method in RULES[route] if method != "get" and "/api/" in route]
 REFUSALS = (401, 403, 404, 405)
-REVIEWERS_BUTTONS = {"approve", "return", "settle"}
-ID_FIELDS = "(project|model|factor|link|entry|entries|reference|result|release|source|record|hfe|into|target|data)s?$"
+REVIEWERS_BUTTONS = {"approve", "return", "settle", "approve_ticked", "return_ticked"}
+ID_FIELDS = (
+    "(project|model|factor|link|entry|entries|reference|result|release|source|record|hfe|into|target|data"
+    "|accept|send_back)s?$"
+)
 NO_IDS = {"page", "page_size", "q", "by", "view", "next", "sort", "format", "limit", "offset", "row", "version"}
 
 

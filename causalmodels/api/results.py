@@ -18,7 +18,8 @@ from causalmodels.selectors.results import Numbers
 from causalmodels.selectors.whatif import ask
 from causalmodels.services import scenarios
 from causalmodels.spec import ModelSpec
-from dtbase.core.api.base import Creates, Removes, Strict, TrackedSerializer, VisibleViewSet, id_filters
+from dtbase.core.acceptance.api import Marked, UnacceptedField
+from dtbase.core.api.base import Creates, Removes, Strict, TrackedSerializer, id_filters
 
 
 class ResultSerializer(serializers.ModelSerializer[Result]):
@@ -30,12 +31,13 @@ class ResultSerializer(serializers.ModelSerializer[Result]):
     importance = serializers.JSONField(source="data.importance")
     defaults = serializers.JSONField(source="data.defaults")
     warnings = serializers.SerializerMethodField()
+    unaccepted = UnacceptedField()
 
     class Meta:
         model = Result
         fields = (
             *("id", "model", "kind", "created_at", "digest", "software", "options", "cross_check"),
-            *("target", "marginals", "links", "importance", "defaults", "warnings", "trace"),
+            *("target", "marginals", "links", "importance", "defaults", "warnings", "trace", "unaccepted"),
         )
 
     def get_warnings(self, result: Result) -> list[str]:
@@ -82,7 +84,7 @@ class QuestionSerializer(Strict):
     fix = serializers.DictField(child=serializers.CharField(), default=dict, help_text="A state by factor id.")
 
 
-class ResultViewSet(VisibleViewSet):
+class ResultViewSet(Marked):
     """Every result from approved links that a model has had, literature or site-updated, and its latest preview."""
 
     queryset = Result.objects.defer("inputs")

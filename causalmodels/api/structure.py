@@ -13,12 +13,13 @@ from rest_framework.response import Response
 from causalmodels.api.exchange import ExportSerializer, ImportedSerializer, ImportSerializer
 from causalmodels.api.results import OutlookSerializer
 from causalmodels.models import CausalModel, Factor, Kind
-from causalmodels.selectors.export import export_model, export_name
+from causalmodels.selectors.export import export_model, export_name, unaccepted_count
 from causalmodels.selectors.links import live_factors
 from causalmodels.selectors.results import outlook
 from causalmodels.services import causal_models, factors, inputs
 from causalmodels.services.files import import_file
 from dtbase.core import limits
+from dtbase.core.acceptance import marks
 from dtbase.core.api.base import Creates, Removes, Strict, TrackedSerializer, id_filters
 from dtbase.core.pages import download
 
@@ -60,7 +61,7 @@ class ModelViewSet(Creates, Removes):
     @extend_schema(request=ImportSerializer, responses={200: ImportedSerializer, 201: ImportedSerializer})
     @action(detail=False, methods=["post"], url_path="import", parser_classes=[parsers.MultiPartParser])
     def import_(self, request: Request) -> Response:
-        """Import an evidence sheet, a model file, or an XDSL, BIF or NET network: all of it or nothing."""
+        """Import an evidence sheet, a model file, or an XDSL, BIF, XMLBIF, NET or DSC network: all or nothing."""
         values = self.read(ImportSerializer, self.request.data.dict())
         file = values.pop("file")
         answer: dict[str, Any] = ImportedSerializer(
@@ -77,6 +78,7 @@ class ModelViewSet(Creates, Removes):
         chosen = options.pop("format")
         written = export_model(model, chosen, **options)
         response = download(written.data, export_name(model, chosen, options["site"]))
+        response[marks.HEADER] = str(unaccepted_count(model, options["site"]))
         response["DTBase-Warnings"] = json.dumps([warning[:300] for warning in written.warnings[:_MOST_WARNINGS]])
         return response
 

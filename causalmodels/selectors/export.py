@@ -3,13 +3,16 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from causalmodels.accepted_inputs import reaching
 from causalmodels.exchange.files import Written, write_model
 from causalmodels.models import CausalModel, Kind, Review
 from causalmodels.selectors.results import outlook
 from causalmodels.selectors.specs import load_model
 from causalmodels.spec import Evidence, LinkSpec, ModelSpec
 from dtbase.core import limits
+from dtbase.core.acceptance import marks
 from dtbase.core.database import snapshot
+from dtbase.core.models import InputChange
 from dtbase.core.problems import InputError
 
 FORMATS = {
@@ -18,6 +21,8 @@ FORMATS = {
     "bif": "BIF",
     "net": "NET, for Hugin",
 }
+_NOTE = "When DT-BASE exported it: "
+_COMMENTS = {"xdsl": "<!-- {} -->\n", "bif": "// {}\n", "net": "% {}\n"}
 _SYNTHETIC = "Updated with synthetic records, which are an example and come from no plant."
 
 
@@ -45,12 +50,37 @@ def export_file(spec: ModelSpec, file_format: str, *, plain_tables: bool = False
     return write_model(spec, file_format, plain_tables=plain_tables)
 
 
+def unaccepted_count(model: CausalModel, site: bool) -> int:
+    unaccepted = reaching(model.pk, Kind.SITE if site else Kind.OFFICIAL)
+    return InputChange.objects.filter(unaccepted, project=model.project_id).count()
+
+
+def noted_file(spec: ModelSpec, file_format: str, unaccepted: int, **options: bool) -> Written:
+    """If the model has `unaccepted` inputs, the file says so: in a model file's description, or else in a comment."""
+    if not unaccepted:
+        return export_file(spec, file_format, **options)
+    note = f"{_NOTE}{marks.notice(unaccepted)}"
+    if file_format == "json":
+        described = f"{spec.description}\n{note}".lstrip("\n")
+        if len(described) <= limits.TEXT:
+            spec = replace(spec, description=described)
+    written = export_file(spec, file_format, **options)
+    return replace(written, data=written.data + _COMMENTS.get(file_format, "").format(note).encode())
+
+
+def without_note(description: str) -> str:
+    """That note is about the project that the file came from, so an import leaves it out."""
+    rest, _, last = description.rpartition("\n")
+    return rest if last.startswith(_NOTE) else description
+
+
 def export_model(
     model: CausalModel, file_format: str, *, plain_tables: bool = False, preview: bool = False, site: bool = False
 ) -> Written:
     """With `site`, the inputs of the site-updated result, which must be up to date."""
     if not site:
-        return export_file(export_spec(model), file_format, plain_tables=plain_tables, preview=preview)
+        spec = export_spec(model)
+        return noted_file(spec, file_format, unaccepted_count(model, site), plain_tables=plain_tables, preview=preview)
     if preview:
         raise InputError("The site-updated model counts approved evidence only. Export either it or the drafts.")
     shown = outlook(model, Kind.SITE)
@@ -61,7 +91,7 @@ def export_model(
     spec = shown.numbers.spec
     if shown.numbers.synthetic:
         spec = replace(spec, description=f"{spec.description[: limits.TEXT - 100]}\n{_SYNTHETIC}".strip())
-    written = export_file(spec, file_format, plain_tables=plain_tables)
+    written = noted_file(spec, file_format, unaccepted_count(model, site), plain_tables=plain_tables)
     return replace(written, warnings=(*shown.numbers.warnings, *written.warnings))
 
 

@@ -33,7 +33,7 @@ def create_factor(*, actor: User, model: CausalModel, **fields: Any) -> Factor:
 
 @transaction.atomic
 def update_factor(factor: Factor, *, actor: User, version: int, reason: str = "", **changes: Any) -> Factor:
-    """A prior, leak or table takes effect at once; reviewers see the change beside their queue."""
+    """A prior, leak or table takes effect at once, and waits for a reviewer's acceptance."""
     model = open_model(factor.model_id, actor)
     old = writes.lock(factor)
     new = writes.update(old, writes.only(changes, EDITABLE), actor=actor, version=version, reason=reason)
@@ -51,6 +51,8 @@ def update_factor(factor: Factor, *, actor: User, version: int, reason: str = ""
         for link in new.links_in.filter(removed=False):
             reset = {"status": Status.DRAFT, "approval": None}
             writes.update(link, reset, actor=actor, version=link.version, action="discarded the table behind")
+    if old.table is None and new.table is not None:
+        _submit_table_links(new, actor)
     inputs_changed(model)
     return new
 
@@ -80,6 +82,13 @@ def add_sadt_causes(activity: Factor, *, actor: User, **names: str) -> list[Link
         )
         added.append(links.link_between(cause, activity, actor=actor))
     return added
+
+
+def _submit_table_links(factor: Factor, actor: User) -> None:
+    """Discarding a table took its links' approvals away. When it comes back, they go to review by themselves."""
+    for link in factor.links_in.filter(removed=False, status__in=[Status.DRAFT, Status.RETURNED]):
+        changes = {"status": Status.SUBMITTED}
+        writes.update(link, changes, actor=actor, version=link.version, action="restored the table behind")
 
 
 def _check_room(model: CausalModel, adding: int = 1) -> None:

@@ -10,6 +10,7 @@ from causalmodels.engine.point import resolve_target
 from causalmodels.exchange.modelfile import chances_to_json
 from causalmodels.graph import find_cycle
 from causalmodels.models import CausalModel, Entry, Factor, Status
+from causalmodels.selectors.export import without_note
 from causalmodels.services._link_import import LinkImport, as_lists
 from causalmodels.services._repeats import without_repeats
 from causalmodels.services.causal_models import create_model
@@ -65,6 +66,7 @@ def import_model(
         raise ValidationError("Add to a model of this project; approvals can be taken over only into a new model.")
     check_model(spec)
     settings = {key: getattr(spec, key) for key in ("description", "aggregation", "example", "extra")}
+    settings["description"] = without_note(spec.description)
     model = into or create_model(actor=actor, project=project, name=name or spec.name, reason=origin, **settings)
     importer = _Importer(spec, open_model(model.pk, actor), actor, origin, submit, keep_reviews)
     imported = importer.run(new=into is None)

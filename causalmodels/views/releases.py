@@ -3,13 +3,13 @@
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from causalmodels.forms.exchange import CopyForm, ReleaseForm
 from causalmodels.models import Kind, Release, Review
-from causalmodels.selectors.export import export_file
+from causalmodels.selectors.export import noted_file
 from causalmodels.selectors.intervals import intervals_by_digest
 from causalmodels.selectors.links import rows_of
 from causalmodels.selectors.releases import compare_results, releases
@@ -20,6 +20,7 @@ from causalmodels.services.releases import create_release, request_recomputation
 from causalmodels.views import presenting
 from causalmodels.views.common import find_model, link_counts, model_frame
 from dtbase.core import access, jobs
+from dtbase.core.acceptance import marks
 from dtbase.core.models import Role
 from dtbase.core.pages import Request, download, onward, paginate, posted, whole_number
 
@@ -82,7 +83,8 @@ def release_inputs(request: Request, pk: int) -> HttpResponse:
 
 def download_release(request: Request, pk: int) -> HttpResponse:
     release = access.find(releases(), request.user, pk)
-    return download(export_file(Numbers(release.result).spec, "json").data, f"{release.model} {release}.json")
+    written = noted_file(Numbers(release.result).spec, "json", marks.behind(release).count())
+    return download(written.data, f"{release.model} {release}.json")
 
 
 @require_POST

@@ -112,9 +112,14 @@ def restorable(model: type[Tracked], service: Callable[..., Tracked], fields: Se
     _restorers[model._meta.label_lower] = (service, tuple(fields))
 
 
+def restorable_fields(model: type[Tracked]) -> tuple[str, ...]:
+    _, fields = _restorers.get(model._meta.label_lower, (None, ()))
+    return fields
+
+
 def restored_values(change: Change, current: Tracked) -> dict[str, Any]:
     """The restorable values that `change` left (or, for a removal, found), where `current` differs from them."""
-    _, fields = _restorers.get(change.kind, (None, ()))
+    fields = restorable_fields(type(current))
     then = change.before if change.after.get("removed") and change.before else change.after
     now = snapshot(current)
     return {name: then[name] for name in fields if name in then and _identity(then[name]) != _identity(now[name])}
@@ -132,14 +137,14 @@ def restore(change: Change, *, actor: User, version: int, reason: str = "") -> T
 
 def put_back(obj: Tracked, values: Mapping[str, Any], *, actor: User, version: int, reason: str) -> Tracked:
     """Hand `values`, in the form in which the history keeps them, to the usual edit of `obj`."""
-    service, fields = _restorers.get(obj._meta.label_lower, (None, ()))
-    if service is None or not set(values) <= set(fields):
+    if not values or not set(values) <= set(restorable_fields(type(obj))):
         raise ValidationError(f"This change to the {obj._meta.verbose_name} can be undone only on its own page.")
     changes = dict(values)
     for name, value in values.items():
         related: Any = obj._meta.get_field(name).related_model
         if related and value:
             changes[name] = related._default_manager.get(pk=value["id"])
+    service, _ = _restorers[obj._meta.label_lower]
     return service(obj, actor=actor, version=version, reason=reason, **changes)
 
 

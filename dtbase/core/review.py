@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from dtbase.core import access, history, writes
 from dtbase.core.models import Reviewed, Role, Status, User, Verdict
-from dtbase.core.workflow import Case, Workflow, reopened
+from dtbase.core.workflow import Case, Seen, Workflow, reopened
 
 R = TypeVar("R", bound=Reviewed)
 Words = Sequence[tuple[str, str]]  # unique labels, each with a text
@@ -107,6 +108,30 @@ def send_back(obj: R, *, actor: User, version: int, comment: str = "") -> R:
 
 
 ACTIONS = {"submit": submit, "approve": approve, "return": send_back}
+
+
+@transaction.atomic
+def review_many(step: str, *, actor: User, objects: Seen, comment: str = "") -> list[Reviewed]:
+    """Take one of the `ACTIONS` on objects of any kinds, each with the version seen: all or none."""
+    if not objects:
+        raise ValidationError("Select at least one.")
+    done = []
+    for model, kind in _kinds.items():
+        seen = [(obj, version) for obj, version in objects if isinstance(obj, model)]
+        if seen:
+            steps = {"submit": kind.submit, "approve": kind.approve, "return": kind.send_back}
+            done += steps[step](seen, actor, comment)
+    return done
+
+
+def obstacle(obj: Reviewed) -> str:
+    """What keeps anyone from approving it."""
+    return "" if obj.retiring else _kinds[type(obj)].problem(obj)
+
+
+def present_words(obj: Reviewed) -> Words:
+    """What an approval would cover now."""
+    return _kinds[type(obj)].describe(obj.evidence)
 
 
 def verdicts(obj: Reviewed) -> QuerySet[Verdict]:

@@ -1,6 +1,7 @@
 from django.contrib.auth import views as auth
 from django.urls import path, reverse_lazy
 
+from dtbase.core.acceptance import views as acceptance
 from dtbase.core.accounts import BACKEND
 from dtbase.core.views import accounts, history, projects, server, sso, status
 
@@ -41,6 +42,9 @@ urlpatterns = [
     path("projects/<int:pk>/settings/", projects.edit_project, name="edit-project"),
     path("projects/<int:pk>/members/", projects.members, name="members"),
     path("projects/<int:pk>/activity/", history.activity, name="activity"),
+    path("projects/<int:pk>/inputs/", acceptance.inputs_page, name="inputs"),
+    path("projects/<int:pk>/inputs/decided/", acceptance.decided_page, name="decided-inputs"),
+    path("projects/<int:pk>/inputs/group/", acceptance.group_page, name="input-group"),
     path("projects/<int:pk>/pulse/", status.project_pulse, name="pulse"),
     path("members/<int:pk>/", projects.edit_member, name="edit-member"),
     path("history/<str:kind>/<int:pk>/", history.object_history, name="history"),

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
 
 from causalmodels.models import CausalModel
+from dtbase.core.acceptance.api import Marked, UnacceptedField
 from dtbase.core.api.base import Strict, TrackedSerializer, VisibleViewSet, id_filters
 from sitedata.models.results import SiteResult, SiteSettings
 from sitedata.selectors.results import BULKY, factor_of, settings_of, site_state, table_of, trend_of
@@ -40,9 +41,14 @@ class SiteSettingsSerializer(TrackedSerializer):
 
 
 class SiteResultSerializer(serializers.ModelSerializer[SiteResult]):
+    unaccepted = UnacceptedField()
+
     class Meta:
         model = SiteResult
-        fields = ("id", "model", "network", "created_at", "digest", "software", "options", "trace", "target", "factors")
+        fields = (
+            *("id", "model", "network", "created_at", "digest", "software", "options", "trace", "target", "factors"),
+            "unaccepted",
+        )
 
 
 class SiteStateSerializer(serializers.Serializer[Any]):
@@ -128,7 +134,7 @@ class SiteUpdateViewSet(VisibleViewSet):
         return Response(status=202)
 
 
-class SiteResultViewSet(VisibleViewSet):
+class SiteResultViewSet(Marked):
     """Every site result that a model has had. `network` is the id of the site-updated network under `results/`."""
 
     queryset = SiteResult.objects.defer(*BULKY)

@@ -31,6 +31,8 @@ _IDS = {name: f"<{kind}>" for name, kind in _KINDS.items()} | {
     "weights": {"<sources>": 1},
     "phoenix": {"parameters": "file:<phoenix-parameters>", "tree": "<tree>"},
     "sacada": {"data": "file:<sacada-files>", "actions": "<actions>"},
+    "inputs": ["<input-changes>"],
+    "objects": [],  # of the route's own kind, so each route names them below
     "links": [{"link": "<submitted>", "version": "<submitted version>"}],
     "groups": [
         {"link": "<submitted>", "version": "<submitted version>", "entries": ["<overlap>", "<other-overlap>"]},
@@ -66,6 +68,14 @@ _SPECIAL = {
     "post factor-ties/preview/": {"lower": 0.1, "upper": 0.3},
     "post links/submit/": {"links": [{"link": "<draft>", "version": "<draft version>"}]},
     "post links/approve/": {"links": [{"link": "<ready>", "version": "<ready version>"}]},
+    **{
+        f"post {kind}/review/": {
+            "step": "submit",
+            "objects": [{"id": f"<draft-{kind}>", "version": f"<draft-{kind} version>"}],
+        }
+        for kind in ("hfes", "factor-ties", "event-ties")
+    },
+    "post explanations/": {"before": "risk-result:<risk-results>", "after": "risk-result:<risk-results>"},
     "post aliases/": {"same_as": "y"},
     "post phoenix-questionnaires/": {"pif": "stress"},
     "post links/return/": {"comment": "Why?"},
@@ -117,7 +127,7 @@ class Write:
             number = pk if next(places) == swap else objects[kind].pk
             return f'"{match[1]}{number}"{match[3]}' if match[1] or match[3] else str(number)
 
-        body = json.loads(re.sub(r'"(file:|)<([a-z -]+)>"(:?)', value_of, self._template))
+        body = json.loads(re.sub(r'"([a-z-]+:|)<([a-z -]+)>"(:?)', value_of, self._template))
         if self.method == "delete":
             return world.ask(who, "delete", f"{address}?{urlencode({'version': version})}")
         if files := {name: body[name] for name in ("file", "files") if name in body}:

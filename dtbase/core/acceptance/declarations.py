@@ -67,6 +67,8 @@ class Input:
         return values | dict(self.absent or {})
 
     def differ(self, old: Values, new: Values) -> bool:
+        if old.get("removed") and new.get("removed"):
+            return False  # its other fields count for nothing
         return bool(history.differences(self.model, old, new))
 
 

@@ -103,6 +103,27 @@ def _whole(obj: Any) -> Tracked:
     return getattr(obj, "model", None) or obj.project
 
 
+def list_findings(key: str, project_id: int, topic: int, found: Sequence[InputChange]) -> None:
+    """List what nobody typed but a calculation has found, such as a new overlap between approved sources.
+
+    `found` are unsaved rows: all that there is of this `key` in the topic now. Each waits unless that very value has
+    been accepted, and a row that waits for something that is no longer found ends.
+    """
+    rows = InputChange.objects.filter(project_id=project_id, input=key, topics=[topic])
+    new = {row.object_id: row for row in found}
+    for row in rows.filter(state=State.WAITING).select_for_update(no_key=True):
+        if row.object_id in new and new[row.object_id].new == row.new:
+            del new[row.object_id]
+        else:
+            rows.filter(pk=row.pk).update(state=State.REPLACED, ended_at=timezone.now())
+    for row in rows.filter(state=State.ACCEPTED, object_id__in=list(new)):
+        if row.object_id in new and new[row.object_id].new == row.new:
+            del new[row.object_id]
+    for row in new.values():
+        row.project_id, row.input, row.topics, row.group = project_id, key, [topic], f"{key}/{row.object_id}"
+    InputChange.objects.bulk_create(new.values())
+
+
 def list_existing_values(**_: Any) -> None:
     """After an upgrade, list what projects held before inputs were accepted. Receives `post_migrate`."""
     executor = MigrationExecutor(connection)

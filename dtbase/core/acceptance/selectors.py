@@ -1,5 +1,6 @@
 """Which inputs wait, for whom, and which of them a result rests on."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -12,12 +13,21 @@ from dtbase.core import workflow
 from dtbase.core.models import InputChange, Role, User
 
 State = InputChange.State
-SHOWN_OF_A_GROUP = 100
+SHOWN_OF_A_GROUP = 20
 _TOLD_FOR = timedelta(days=14)
 
 
 def waiting(project_id: int) -> QuerySet[InputChange]:
     return InputChange.objects.filter(project_id=project_id, state=State.WAITING)
+
+
+def existing(project_id: int) -> QuerySet[InputChange]:
+    """The values from before an upgrade that nobody has edited since."""
+    return waiting(project_id).filter(existing=True, contributors=[])
+
+
+def counted(count: int) -> str:
+    return "1 input" if count == 1 else f"{count:,} inputs"
 
 
 def decided(project_id: int) -> QuerySet[InputChange]:
@@ -58,17 +68,9 @@ def unaccepted_at(time: datetime | None) -> Q:
     return counted & ~Q(state=State.ACCEPTED)
 
 
-def notice(count: int) -> str:
-    """The one sentence by which pages, files and the API say it. Empty for none."""
-    if not count:
-        return ""
-    inputs = "1 input" if count == 1 else f"{count:,} inputs"
-    return f"This rests on {inputs} that no reviewer has accepted."
-
-
 @dataclass(frozen=True)
 class Seen:
-    """Names the rows of a list exactly, however many: any edit gives a row a higher id, and a decision removes one."""
+    """Names the rows of a group exactly, however many: any edit gives a row a higher id, and a decision removes one."""
 
     last: int
     count: int
@@ -76,19 +78,14 @@ class Seen:
     def __str__(self) -> str:
         return f"{self.last}:{self.count}"
 
-    @classmethod
-    def of(cls, rows: QuerySet[InputChange]) -> "Seen":
-        found = rows.aggregate(last=Max("pk"), count=Count("pk"))
-        return cls(found["last"] or 0, found["count"])
 
-
-@dataclass
+@dataclass(frozen=True)
 class Group:
     """Changes that are shown and decided as one. Most groups hold one change. `shown` are the first few."""
 
     seen: Seen
     shown: list[InputChange]
-    effect: Any = None
+    own: bool  # the person who is looking at it may not accept it
 
     @property
     def first(self) -> InputChange:
@@ -97,6 +94,11 @@ class Group:
     @property
     def title(self) -> str:
         return self.first.what if self.seen.count == 1 else self.first.group_title
+
+    @property
+    def anchor(self) -> str:
+        """An id for the page, which stays the same through further edits."""
+        return "input-" + re.sub(r"[^a-z0-9]+", "-", self.first.group)
 
     @property
     def not_shown(self) -> int:
@@ -108,7 +110,7 @@ def group_heads(rows: QuerySet[InputChange]) -> QuerySet[Any]:
     return rows.values("group").annotate(last=Max("pk"), count=Count("pk")).order_by("-last")
 
 
-def groups(heads: Sequence[dict[str, Any]]) -> list[Group]:
+def groups(heads: Sequence[dict[str, Any]], user: User) -> list[Group]:
     lasts = with_people(InputChange.objects.select_related("project")).in_bulk([head["last"] for head in heads])
     found = []
     for head in heads:
@@ -117,5 +119,5 @@ def groups(heads: Sequence[dict[str, Any]]) -> list[Group]:
         if head["count"] > 1:
             members = waiting(last.project_id).filter(group=last.group, pk__lte=last.pk)
             shown = list(with_people(members.select_related("project"))[:SHOWN_OF_A_GROUP]) or shown
-        found.append(Group(Seen(head["last"], head["count"]), shown))
+        found.append(Group(Seen(head["last"], head["count"]), shown, workflow.is_own(last, user, last.project)))
     return found

@@ -7,7 +7,6 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from dtbase.core import access, history, limits, workflow, writes
@@ -28,11 +27,16 @@ class SentBack:
     not_undone: list[str]
 
 
-def ids_seen(rows: QuerySet[InputChange], seen: selectors.Seen) -> list[int]:
-    """The ids of those `rows` that a person saw, if none of them has changed since."""
-    ids = list(rows.filter(pk__lte=seen.last).values_list("pk", flat=True))
-    if len(ids) != seen.count:
-        raise ValidationError(CHANGED_MEANWHILE)
+def ids_seen(project: Project, groups: Sequence[selectors.Seen]) -> list[int]:
+    """The ids of the changes in the groups that a person saw, if none of them has changed since."""
+    rows = selectors.waiting(project.pk)
+    ids: list[int] = []
+    for seen in groups:
+        same_group = rows.filter(pk=seen.last).values("group")
+        members = list(rows.filter(group__in=same_group, pk__lte=seen.last).values_list("pk", flat=True))
+        if not members or len(members) != seen.count:
+            raise ValidationError(CHANGED_MEANWHILE)
+        ids += members
     return ids
 
 
@@ -47,14 +51,14 @@ def accept(*, actor: User, project: Project, inputs: Sequence[int], comment: str
     if own := chosen.filter(workflow.own_work_of(actor)).values_list("what", flat=True)[:5]:
         raise PermissionDenied(f"You cannot accept your own change: {'; '.join(own)}.")
     chosen.update(state=State.ACCEPTED, reviewer=actor, comment=comment, ended_at=timezone.now())
-    history.note(project, actor=actor, action=f"accepted {_inputs(count)} of", reason=comment)
+    history.note(project, actor=actor, action=f"accepted {selectors.counted(count)} of", reason=comment)
     return count
 
 
 def accept_existing(*, actor: User, project: Project, comment: str = "") -> int:
     """Accept the values from before an upgrade, except those that somebody has edited since."""
     access.require(actor, project.pk, Role.REVIEWER)
-    ids = list(selectors.waiting(project.pk).filter(existing=True, contributors=[]).values_list("pk", flat=True))
+    ids = list(selectors.existing(project.pk).values_list("pk", flat=True))
     if not ids:
         raise ValidationError("No value from before the upgrade waits any more.")
     return accept(actor=actor, project=project, inputs=ids, comment=comment)
@@ -86,7 +90,7 @@ def send_back(*, actor: User, project: Project, inputs: Sequence[int], comment: 
                 not_undone.append(f"{row}: {refusal}")
             else:
                 undone += 1
-    history.note(project, actor=actor, action=f"sent back {_inputs(len(rows))} of", reason=comment)
+    history.note(project, actor=actor, action=f"sent back {selectors.counted(len(rows))} of", reason=comment)
     return SentBack(undone, not_undone)
 
 
@@ -104,6 +108,8 @@ def _undo(rows: list[InputChange], actor: User, comment: str) -> str:
     for row in rows:
         for difference in history.differences(type(obj), row.new, row.old):
             values[difference.field] = difference.new
+    if values.get("removed"):
+        values = {"removed": True}
     try:
         with transaction.atomic():
             history.put_back(obj, values, actor=actor, version=obj.version, reason=f"Sent back. {comment}".strip())
@@ -131,7 +137,3 @@ def _check_request(actor: User, project: Project, inputs: Sequence[int], comment
     writes.check_text(comment, "comment")
     if len(comment) > limits.TEXT:
         raise ValidationError({"comment": f"Keep this within {limits.TEXT:,} characters."})
-
-
-def _inputs(count: int) -> str:
-    return "1 input" if count == 1 else f"{count:,} inputs"

@@ -14,11 +14,28 @@ from dtbase.core.api.base import Creates, Strict, Updates, VersionSerializer, re
 from dtbase.core.models import Verdict
 
 REVIEW_FIELDS = ("status", "retiring", "approval")  # for a serializer's `read_only_fields`
+_AT_ONCE = 1_000
 
 
 class ReviewStepSerializer(Strict):
     version = serializers.IntegerField(help_text="The version that you saw.")
     comment = serializers.CharField(required=False, allow_blank=True, max_length=limits.TEXT)
+
+
+class SeenObjectSerializer(Strict):
+    id = serializers.IntegerField(min_value=1, max_value=2**63 - 1)
+    version = serializers.IntegerField(help_text="The version that you saw.")
+
+
+class ReviewManySerializer(Strict):
+    step = serializers.CharField(help_text="submit, approve or return.")
+    objects = SeenObjectSerializer(many=True, max_length=_AT_ONCE)  # type: ignore[call-arg]
+    comment = serializers.CharField(required=False, allow_blank=True, max_length=limits.TEXT)
+
+    def validate_step(self, step: str) -> str:
+        if step not in review.ACTIONS:
+            raise serializers.ValidationError("This is submit, approve or return.")
+        return step
 
 
 class VerdictSerializer(serializers.ModelSerializer[Verdict]):
@@ -67,6 +84,19 @@ class ReviewedViewSet(Creates, Updates):
     def return_(self, request: Request, pk: str) -> Response:
         """Return it with a comment."""
         return self._step("return")
+
+    @extend_schema(request=ReviewManySerializer, responses={204: None}, filters=False)
+    @action(detail=False, methods=["post"], url_path="review")
+    def review_many(self, request: Request) -> Response:
+        """Submit, approve or return many, each at the version seen: all or none."""
+        values = self.read(ReviewManySerializer)
+        wanted = values.pop("objects")
+        found = self.get_queryset().in_bulk([each["id"] for each in wanted])
+        if missing := [each["id"] for each in wanted if each["id"] not in found]:
+            raise serializers.ValidationError({"objects": [f"There is none with the id {missing[0]}."]})
+        seen = [(found[each["id"]], each["version"]) for each in wanted]
+        review.review_many(values.pop("step"), actor=self.request.user, objects=seen, **values)
+        return Response(status=204)
 
     @extend_schema(responses=VerdictSerializer(many=True), filters=False)
     @action(detail=True, pagination_class=None)

@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dtbase.core import access, accounts, history, projects
+from dtbase.core.acceptance.api import InputChangeViewSet
 from dtbase.core.api.base import (
     Creates,
     IdFilter,
@@ -156,5 +157,6 @@ def register(router: routers.BaseRouter) -> None:
     router.register("projects", ProjectViewSet)
     router.register("members", MemberViewSet)
     router.register("changes", ChangeViewSet)
+    router.register("input-changes", InputChangeViewSet)
     router.register("jobs", JobViewSet)
     router.register("tokens", TokenViewSet)
