@@ -6,6 +6,7 @@ import json
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError
 from hra.models.reports import ProjectRelease, ReleaseReport
+from hra.record.comparing import changes_since
 from hra.reporting.recomputing import complete
 from hra.reporting.report import report, title_of
 from hra.selectors.risk_inputs import risk_files
@@ -19,6 +20,8 @@ def make_report(job: Job) -> None:
         return
     release = ProjectRelease.objects.get(pk=job.key)
     document = json.loads(release.frozen)
+    if record := document.get("record"):
+        document["changes"] = changes_since(ProjectRelease.objects.get(pk=record["release"]), release)
     if wrong := [check for check in complete(document, risk_files(release.project_id)) if check.differing]:
         places = "; ".join(f"{check.part} ({check.differing[0]})" for check in wrong[:5])
         raise InputError(

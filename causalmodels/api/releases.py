@@ -15,6 +15,7 @@ from causalmodels.selectors.releases import compare_results, releases
 from causalmodels.services.modules import copy_module
 from causalmodels.services.releases import create_release, request_recomputation
 from dtbase.core import limits
+from dtbase.core.acceptance.api import Marked, UnacceptedField
 from dtbase.core.api.base import Creates, Strict, TrackedSerializer, VisibleRelatedField, id_filters
 
 
@@ -37,13 +38,14 @@ class ReleaseSerializer(TrackedSerializer):
         read_only=True,
         help_text="What has been corrected in DT-BASE since it was computed.",
     )
+    unaccepted = UnacceptedField()
     recomputations = RecomputationSerializer(many=True, read_only=True)
 
     class Meta:
         model = Release
         fields = (
             *("id", "model", "name", "notes", "result", "kind", "released_by", "created_at"),
-            *("recomputations", "corrections"),
+            *("recomputations", "unaccepted", "corrections"),
         )
 
     version = reason = None  # type: ignore[assignment]
@@ -61,7 +63,7 @@ class CopySerializer(DestinationSerializer):
     )
 
 
-class ReleaseViewSet(Creates):
+class ReleaseViewSet(Creates, Marked):
     queryset = releases().prefetch_related("recomputations")
     serializer_class = ReleaseSerializer
     filterset_class = id_filters(model="model_id")

@@ -102,6 +102,8 @@ def compare(request: Request, pk: int) -> HttpResponse:
     live = []
     for side in ("old", "new"):
         context[side] = release = releases().filter(model=model, pk=whole_number(request, side)).first()
+        if not release and request.GET.get(side, "") not in ("", Kind.SITE):
+            raise Http404
         if release:
             results.append(release.result)
         else:

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
 
 from causalmodels.selectors.results import job_error
+from dtbase.core.acceptance.api import Marked, UnacceptedField
 from dtbase.core.api.base import Creates, Strict, TrackedSerializer, VisibleRelatedField, id_filters
 from dtbase.core.database import snapshot
 from dtbase.core.models import Project
@@ -27,6 +28,7 @@ class ProjectReleaseSerializer(TrackedSerializer):
     state = serializers.CharField(write_only=True, max_length=64, help_text="From `contents/`, as you saw it.")
     released_by = serializers.CharField(source="released_by.username", read_only=True)
     digest = serializers.CharField(read_only=True, allow_null=True, help_text="Null until the report is made.")
+    unaccepted = UnacceptedField()
     problem = serializers.SerializerMethodField(help_text="Why the report could not be made.")
     corrections = serializers.SerializerMethodField(help_text="What has been corrected in DT-BASE since the release.")
 
@@ -34,7 +36,7 @@ class ProjectReleaseSerializer(TrackedSerializer):
         model = ProjectRelease
         fields = (
             *("id", "project", "name", "notes", "state", "released_by", "created_at"),
-            *("digest", "problem", "corrections"),
+            *("digest", "problem", "unaccepted", "corrections"),
         )
 
     def get_problem(self, release: Any) -> str:
@@ -74,7 +76,7 @@ class TableChoiceSerializer(Strict):
         return values
 
 
-class ProjectReleaseViewSet(Creates):
+class ProjectReleaseViewSet(Creates, Marked):
     queryset = releases()
     serializer_class = ProjectReleaseSerializer
     filterset_class = id_filters(project="project_id")

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from hra.record import views
+
+urlpatterns = [path("project-releases/<int:pk>/adopt/", views.adopt_release, name="adopt-release")]

@@ -50,7 +50,7 @@ def risk(section: Json) -> Iterator[Block]:
         f"noted, seed {options['seed']}).",
         _LISTED,
     )
-    yield Table("Plant model", ("File", "SHA-256"), section["plant_files"], "Importing it needs no approval.")
+    yield Table("Plant model", ("File", "SHA-256"), section["plant_files"])
     if ranked := next(iter(ranking.get("figures", ())), None):
         yield from _rankings(ranked, _named(result["figures"][0]), corrections(ranking))
     yield from cautions(f"{each['name']}: {each['problem']}" for each in result["heps"] if each["problem"])
@@ -68,7 +68,7 @@ def _figure_row(figure: Json) -> list[Any]:
         figure_cell(figure["value"], spread),
         figure_cell(figure["error"]),
         *spread_cells(spread, _SPREAD),
-        figure_cell(figure["independent"], spread, beside=figure["value"]),
+        figure_cell(figure["independent"], spread),
         figure_cell(figure["plant_value"]),
     ]
 

@@ -14,6 +14,7 @@ from dtbase.core.problems import InputError
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
 from hra.methods import LABELS, Files, method_named
+from hra.reporting._record import lead_to_its_figures
 from hra.reporting.versions import corrected as corrected
 from hra.reporting.versions import versions_of
 from sitedata.updating import documents
@@ -132,6 +133,9 @@ def _parts(document: Json, files: Files) -> Iterator[_Part]:
         yield part("Risk: rests on the models and studies above", claim, "inputs", released)
         yield part("Risk: tied HEPs and figures", risk, "result", result)
         yield part("Risk: rankings and cut sets", risk, "ranking", partial(_ranking, risk, result, files))
+    if document.get("record"):
+        claimed = {"add up": [True] * len(document["changes"])}
+        yield part("Changes since the figure of record", claimed, "add up", partial(lead_to_its_figures, document))
     yield part("Files: each belongs to a study or the risk", document, "files", partial(_named_files, document))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from causalmodels.exchange.modelfile import from_document
 from evidence.records import ReferenceRecord
 from hra.calculations import RANKING
-from hra.reporting import _models, _risk
+from hra.reporting import _models, _record, _risk
 from hra.reporting.blocks import Block, Heading, Signatures, Table, Text, cautions
 from hra.reporting.versions import corrected
 
@@ -39,6 +39,7 @@ def _blocks(document: Json, digest: str) -> Iterator[Block]:
     yield from _risk.ties(document["ties"])
     if document["hfes"]:
         yield from _risk.hfes(document["hfes"])
+    yield from _record.acceptances(document)
     for model, spec in models:
         yield from _models.results(model, spec, document)
     works = sorted(dict.fromkeys(work for _, spec in models for work in spec.references.values()), key=_entry)
@@ -65,6 +66,8 @@ def _summary(document: Json, digest: str) -> Iterator[Block]:
     when = document["released_at"][:16].replace("T", " ")
     yield Text(f"Released by {document['released_by']} on {when} UTC, with DT-BASE {document['software']}.")
     yield from [Text(document["notes"])] * bool(document["notes"])
+    yield from _record.unaccepted(document)
+    yield from _record.changes(document)
     yield Heading("Summary")
     risk = document["risk"]
     figures = risk["result"]["figures"][:1] if risk else []

@@ -12,6 +12,7 @@ from dtbase.core import access, jobs, pulse, writes
 from dtbase.core.database import snapshot
 from dtbase.core.models import Project, Role, User
 from hra.models.reports import ProjectRelease
+from hra.record.freezing import frozen_review
 from hra.reporting.bundle import FORMAT, VERSION
 from hra.selectors.freezing import frozen
 from hra.selectors.releasing import JOB, contents_of
@@ -28,7 +29,7 @@ def release_project(*, actor: User, project: Project, state: str, name: str, not
             raise ValidationError("The project's results have changed since you saw them. Check them, then release.")
         document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "software": __version__}
         document |= {"name": name, "notes": notes, "released_by": actor.username}
-        document |= {"released_at": timezone.now().isoformat(), **frozen(contents)}
+        document |= {"released_at": timezone.now().isoformat(), **frozen(contents), **frozen_review(contents)}
     release = ProjectRelease(project=project, name=name, notes=notes, released_by=actor, frozen=json.dumps(document))
     with transaction.atomic():
         writes.create(release, actor=actor, action="froze")

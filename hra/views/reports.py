@@ -8,11 +8,15 @@ from django.shortcuts import render
 
 from causalmodels.selectors.results import job_error
 from dtbase.core import access
+from dtbase.core.acceptance import marks
+from dtbase.core.acceptance.selectors import waiting
 from dtbase.core.database import snapshot
 from dtbase.core.forms import ServiceForm
 from dtbase.core.models import Project, Role
 from dtbase.core.pages import Request, frame, onward, paginate, posted, whole_number
 from hra.models.reports import ProjectRelease
+from hra.record.selectors import records
+from hra.record.services import release_and_adopt
 from hra.selectors.releasing import JOB, blocks_of, contents_of, releases
 from hra.services.reports import release_project, report_again
 from hra.views import release_files
@@ -22,6 +26,11 @@ class ReleaseForm(ServiceForm):
     model = ProjectRelease
     model_fields = ("name", "notes")
     state = forms.CharField(widget=forms.HiddenInput)
+    adopt = forms.BooleanField(
+        label="Adopt it as the figure of record",
+        required=False,
+        help_text="Later figures are then compared with this one. Every input must have been accepted.",
+    )
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -31,17 +40,23 @@ class ReleaseForm(ServiceForm):
 def release_list(request: Request, pk: int) -> HttpResponse:
     project = access.find(Project, request.user, pk)
     context = {**frame(request, project), "page": paginate(request, releases().filter(project=project))}
-    return render(request, "hra/reports/list.html", context)
+    adopted = [adoption.release_id for adoption in records(pk)]
+    return render(request, "hra/reports/list.html", {**context, "adopted": adopted})
 
 
 def new_release(request: Request, pk: int) -> HttpResponse:
     project = access.find(Project, request.user, pk, Role.REVIEWER)
-    context, form = frame(request, project), ReleaseForm(*posted(request))
-    if release := form.attempt(release_project, actor=request.user, project=project):
+    context, form = frame(request, project), ReleaseForm(*posted(request), initial={"adopt": "adopt" in request.GET})
+    if release := form.attempt(_release, actor=request.user, project=project):
         return onward(request, release)
     with snapshot():
         contents = contents_of(project)
-    return render(request, "hra/reports/new.html", {**context, "form": form, "contents": contents}, status=form.status)
+    context |= {"form": form, "contents": contents, "unaccepted": marks.notice(waiting(pk).count())}
+    return render(request, "hra/reports/new.html", context, status=form.status)
+
+
+def _release(*, adopt: bool, **values: Any) -> ProjectRelease:
+    return release_and_adopt(**values) if adopt else release_project(**values)
 
 
 def release_page(request: Request, pk: int) -> HttpResponse:

@@ -55,6 +55,9 @@ class SiteStateSerializer(serializers.Serializer[Any]):
     state = serializers.ChoiceField(["current", "behind", "failed"])
     problem = serializers.CharField(help_text="Why there is no result.")
     progress = serializers.FloatField(allow_null=True, help_text="Of the search that the update waits for, 0 to 1.")
+    corrections = serializers.ListField(
+        source="status.corrections", child=serializers.CharField(), help_text="What has been corrected since."
+    )
     result = SiteResultSerializer(allow_null=True)
 
 

@@ -76,6 +76,7 @@ _SPECIAL = {
         for kind in ("hfes", "factor-ties", "event-ties")
     },
     "post explanations/": {"before": "risk-result:<risk-results>", "after": "risk-result:<risk-results>"},
+    "post adoptions/": {"release": "<adoptable>"},
     "post aliases/": {"same_as": "y"},
     "post phoenix-questionnaires/": {"pif": "stress"},
     "post links/return/": {"comment": "Why?"},

@@ -108,7 +108,8 @@ class UnacceptedField(serializers.Field[Any, Any, Any, Any]):
     """Add it as `unaccepted` to the serializer of a kind of result that is registered in `marks`."""
 
     def __init__(self, source: str = "*") -> None:
-        super().__init__(source=source, read_only=True, help_text="The inputs behind it that no reviewer has accepted.")
+        help_text = "The inputs behind it that no reviewer has accepted."
+        super().__init__(source=source, read_only=True, allow_null=source != "*", help_text=help_text)
 
     def to_representation(self, result: Any) -> dict[str, Any]:
         ids = list(marks.behind(result).values_list("pk", flat=True))

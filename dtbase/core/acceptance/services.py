@@ -106,10 +106,9 @@ def _undo(rows: list[InputChange], actor: User, comment: str) -> str:
         return "It follows from another change, which has to be undone instead."
     values: dict[str, Any] = {}
     for row in rows:
-        for difference in history.differences(type(obj), row.new, row.old):
+        old = {"removed": True} if row.old.get("removed") else row.old  # what did not exist had no other values
+        for difference in history.differences(type(obj), row.new, old):
             values[difference.field] = difference.new
-    if values.get("removed"):
-        values = {"removed": True}
     try:
         with transaction.atomic():
             history.put_back(obj, values, actor=actor, version=obj.version, reason=f"Sent back. {comment}".strip())

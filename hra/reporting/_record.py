@@ -1,0 +1,106 @@
+"""The report's sections on what changed since the figure of record, and on who accepted the inputs."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from dtbase.core.numbers import rounded_sum
+from hra.changes.explanation import Change, Explanation
+from hra.reporting.blocks import Block, Heading, Table, Text, approval_words
+
+Json = dict[str, Any]
+
+_LISTED = 100
+_DETAILS = 6  # of one change, in its row
+
+
+def changes(document: Json) -> Iterator[Block]:
+    record = document.get("record")
+    if not record:
+        return
+    yield Heading("What changed since the last figure of record")
+    adopted = f"{record['adopted_by']} adopted on {record['adopted_at'][:10]}"
+    yield Text(f"That was the release “{record['name']}”, which {adopted}. Its SHA-256 is {record['digest']}.")
+    for entry in document["changes"]:
+        if entry["problem"]:
+            yield Text(f"{entry['name']} cannot be compared. {entry['problem']}", caution=True)
+        else:
+            yield _table(entry["name"], Explanation.from_json(entry["explanation"]), entry["interval"])
+
+
+def _table(name: str, explanation: Explanation, interval: Json | None) -> Table:
+    effects = [change.effect for change in explanation.changes]
+    totals = rounded_sum(explanation.before, explanation.after, effects, interval)
+    rows: list[Any] = [["The last figure of record", "", "", totals.old]]
+    for change, effect in zip(explanation.changes, totals.effects, strict=True):
+        rows.append([change.what, _values(change), _acts(change), effect])
+    rows.append(["This release", "", "", totals.new])
+    method = "Each effect is averaged over all orders of making the changes, so the effects add up to the difference."
+    note = " ".join([method, *explanation.notes]) if effects else "Nothing behind this figure has changed."
+    return Table(f"{name}, {explanation.unit}", ("Change", "Old and new", "Who, when and why", "Effect"), rows, note)
+
+
+def _values(change: Change) -> str:
+    lines = [member.what for member in change.members]
+    lines += [f"{each.label}: {each.old or 'none'} → {each.new or 'none'}" for each in change.details]
+    if len(lines) > _DETAILS:
+        lines[_DETAILS:] = [f"and {len(lines) - _DETAILS:,} more"]
+    return "; ".join(lines)
+
+
+def _acts(change: Change) -> str:
+    lines = []
+    for act in change.acts[:_DETAILS]:
+        lines.append(f"{act.who} {act.action}, {act.when[:10]}{f': {act.why}' if act.why else ''}")
+    return "; ".join(lines)
+
+
+def unaccepted(document: Json) -> Iterator[Block]:
+    """For the start of the report. A release from before inputs were accepted says nothing of them."""
+    if groups := document.get("unaccepted"):
+        count = sum(len(group["ids"]) for group in groups)
+        inputs = "1 input" if count == 1 else f"{count:,} inputs"
+        yield Text(f"When this release was made, it rested on {inputs} that no reviewer had accepted.", caution=True)
+
+
+def acceptances(document: Json) -> Iterator[Block]:
+    if not (document.get("unaccepted") or document.get("accepted")):
+        return
+    yield Heading("Acceptance of inputs")
+    columns = ("Input", "Old value", "New value", "Changed by")
+    yield Table("Inputs not yet accepted", columns, [_row(each) for each in document["unaccepted"]], most=_LISTED)
+    rows = []
+    for each in document["accepted"]:
+        rows.append([*_row(each), approval_words(each["acceptance"]).replace("self-approved", "self-accepted", 1)])
+    yield Table(
+        "Inputs accepted since the last figure of record" if document["record"] else "Inputs accepted",
+        (*columns, "Accepted by"),
+        rows,
+        "Priors, leaks, keywords, uploads, plant models and the like need no approval, but a reviewer's acceptance.",
+        _LISTED,
+    )
+
+
+def _row(group: Json) -> list[str]:
+    who = group["by"] or "From before the upgrade"
+    return [group["what"], group["old"], group["new"], f"{who}: {group['reason']}" if group["reason"] else who]
+
+
+def lead_to_its_figures(document: Json) -> list[bool]:
+    """For each explanation: whether its effects lead from the old figure to one that this release holds.
+
+    The old figure is not in the release. `dtbase compare`, given both releases, works the effects out again.
+    """
+    figures = [model["result"]["target"]["probability"] for model in document["models"]]
+    if document["risk"]:
+        figures += [figure["value"] for figure in document["risk"]["result"]["figures"]]
+    verdicts = []
+    for entry in document["changes"]:
+        if entry["problem"]:
+            verdicts.append(True)
+            continue
+        explanation = Explanation.from_json(entry["explanation"])
+        reached = explanation.before + math.fsum(change.effect for change in explanation.changes)
+        scale = max(explanation.before, explanation.after, *(abs(change.effect) for change in explanation.changes))
+        verdicts.append(explanation.after in figures and abs(reached - explanation.after) <= 1e-9 * scale)
+    return verdicts
