@@ -165,7 +165,7 @@ class ModelPair:
 
     def _compare_references(self, links: list[Json]) -> None:
         """A reference that came or went with an entry is part of that link's change."""
-        cited = set()
+        cited: set[Any] = set()
         for link in links:
             cited.update(entry["reference"] for entry in link.get("evidence") or ())
         before, after = self._references

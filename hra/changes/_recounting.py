@@ -20,7 +20,7 @@ def recount(old: ModelSide, new: ModelSide, notes: list[str]) -> Recount | None:
     if _rows(old) == _rows(new):
         return None
     sides = [_Side(old), _Side(new)]
-    uploads = set()
+    uploads: set[int] = set()
     for side in sides:
         uploads.update(*side.uploads.values())
     if earlier.rows_of(uploads) > MOST_ROWS:

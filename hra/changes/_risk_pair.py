@@ -22,7 +22,11 @@ Recounter = Callable[[ModelSide, ModelSide, list[str]], Recount | None]  # it ma
 
 _TAKEN_APART = ("models", "hfes", "factor_ties", "event_ties", "plant", "files")
 _SETTINGS = {"options": ("sampling", "Sampling"), "unresolved": ("tie", "Ties that cannot be applied")}
-_PLANT_SETTINGS = {"mission_time": "mission time in hours", "end_states": "end states"}
+_PLANT_SETTINGS = {
+    "mission_time": "mission time in hours",
+    "end_states": "end states",
+    "histograms": "reading of histograms",
+}
 
 
 class _Side:
@@ -228,7 +232,7 @@ class RiskPair:
         slots = {"files": Slot(self._old, self._new)}
         if old["files"] != new["files"] or self._old.plant_files != self._new.plant_files:
             found = [*self._plant_details()]
-            names = [(side.source.trace.get("plant") or {}).get("name") for side in (self._old, self._new)]
+            names = [(side.source.trace.get("plant") or {}).get("name", "") for side in (self._old, self._new)]
             what = f"{names[1]} in place of {names[0].rpartition(', ')[2]}" if all(names) else "Plant model: files"
             change = named_change("plant", what, found, subjects_of("hra.plant", self._plant_ids()))
             slots["files"] = Slot(self._old, self._new, self.found.add(change))

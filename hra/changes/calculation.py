@@ -21,7 +21,7 @@ from hra.changes._model_pair import ModelPair
 from hra.changes._risk_pair import Recounter, RiskPair
 from hra.changes._shapley import MOST_EXACT, MOST_SAMPLED, ORDERS, Share, Sharing
 from hra.changes._site_pair import SitePair
-from hra.changes.explanation import Change, Detail, Explanation, Method
+from hra.changes.explanation import Change, Detail, Explanation, Method, Subject
 from hra.changes.sides import ModelSide, RiskSide
 from hra.logic.compiled import CompiledPlant
 
@@ -161,7 +161,7 @@ def _change(share: Share[Difference], grouped: bool) -> Change:
         what = "; with ".join(member.what for member in members[:_NAMED])
         if len(members) > _NAMED:
             what += f"; and {len(members) - _NAMED:,} more"
-    subjects = []
+    subjects: list[Subject] = []
     for member in members:
         subjects += member.subjects
     kind = kinds[0] if len(kinds) == 1 else "combined"

@@ -55,9 +55,8 @@ class _Axes:
             if point.interval:
                 values += [point.interval["p05"], point.interval["p95"]]
         self.logarithmic = min(values) > 0 and max(values) / min(values) >= 10
-        self.low, self.high = (
-            (min(values) / 1.3, max(values) * 1.3) if self.logarithmic else (0, max(values) * 1.1 or 1)
-        )
+        self.low: float = min(values) / 1.3 if self.logarithmic else 0
+        self.high: float = max(values) * (1.3 if self.logarithmic else 1.1) or 1
         self.start = min(point.time for point in points)
         self.span = max(max(point.time for point in points) - self.start, timedelta(seconds=4)) * 1.08
 

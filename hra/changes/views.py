@@ -23,7 +23,7 @@ from hra.changes.services import explanation_between
 from hra.changes.timeline import Point, timeline
 from hra.models.reports import ProjectRelease
 from hra.models.risk import RiskResult
-from hra.selectors.risk import results, risk_outlook
+from hra.selectors.risk import Report, results, risk_outlook
 
 CURRENT = "current"  # in place of a result's name: whichever is current when the page is shown
 MOST_CHOICES = 100  # results, and releases, in a list
@@ -49,6 +49,9 @@ def risk_changes(request: Request, pk: int) -> HttpResponse:
     earlier = results(pk).filter(pk__lt=current.pk, data__figures__0__isnull=False).first() if current else None
     start = records[-1] if records and result_of(records[-1]) else earlier
     context |= _comparison(request, pk, start, current, releases, listed)
+    answer = context.get("answer")
+    if answer and isinstance(answer.after, RiskResult):
+        context["example"] = Report(answer.after).example or Report(answer.before).example
     context |= {"behind": risk.state != "current", "current_name": names.CURRENT}
     return render(request, "hra/changes/risk.html", context)
 
@@ -132,11 +135,13 @@ def over_time(request: Request, pk: int) -> HttpResponse:
     measure = next((figure for _, _, figure in reversed(rows) if figure), None)
     if measure is None:
         return render(request, "hra/changes/over_time.html", context)
-    points, steps = [], []
+    points: list[Point] = []
+    steps = []
     last: tuple[int, float] | None = None  # the latest result so far that has the measure, and its value
     for result, time, figure in rows:
         if not _is_measure(figure, measure):
-            points.append(Point(time, None))
+            if points:
+                points.append(Point(time, None))
             continue
         url = _why(pk, last[0], result) if last else reverse("risk", args=[pk], query={"result": result})
         points.append(Point(time, figure["value"], figure["uncertainty"], f"Result {result}"))
@@ -144,6 +149,7 @@ def over_time(request: Request, pk: int) -> HttpResponse:
             difference = figure["value"] - last[1] if last else None
             steps.append({"result": result, "time": time, "figure": figure, "difference": difference, "url": url})
         last = result, figure["value"]
+    context["example"] = Report(results(pk).get(pk=rows[-1][0])).example
     records = _record_points(records_of(pk), measure)
     context |= {"measure": measure, "chart": timeline(points, records), "steps": steps[::-1], "records": records[::-1]}
     context |= {"cut": len(rows) == MOST_POINTS and MOST_POINTS, "gaps": any(point.value is None for point in points)}

@@ -64,7 +64,8 @@ class Valuer:
         if case.plant is None:
             raise InputError("There is no plant model.")
         contents = [document["files"][reference] for _, reference in case.plant.files]
-        identity = digest_of([contents, case.plant.mission_time, case.plant.end_states])
+        settings = {key: value for key, value in document["plant"].items() if key not in ("files", "measure")}
+        identity = digest_of([contents, settings])
         if identity not in self._plants:
             self._plants[identity] = _compiled(case)
         return self._plants[identity]

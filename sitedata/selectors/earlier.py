@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 import numpy as np
 
@@ -59,7 +59,7 @@ def counted_then(source: Source, uploads: Collection[int], time: datetime) -> Nu
 
 def days_of(ids: Sequence[int]) -> Numbers:
     """The date of each record, in days since 1970."""
-    dates = {}
+    dates: dict[int, date] = {}
     for start in range(0, len(ids), _BATCH):
         dates.update(Record.objects.filter(pk__in=ids[start : start + _BATCH]).values_list("pk", "date"))
     return np.array([dates[pk] for pk in ids], "datetime64[D]").astype(np.int64)

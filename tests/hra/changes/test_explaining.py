@@ -106,6 +106,23 @@ def test_effects_are_the_mean_over_every_order_of_edits():
     assert ("basic event C", "0.1", "0.04") in [(each.label, each.old, each.new) for each in plant.details]
 
 
+def test_the_mission_time_is_a_change_apart_from_the_plants_files():
+    """B fails at a constant rate, so with 1 - exp(-rate × time)."""
+
+    def failing(rate, hours):
+        law = f'<exponential><float value="{rate}"/><system-mission-time/></exponential>'
+        document, files = case([], {}, [], plant=tree(("and", "A", "B"), {"A": 0.5, "B": law}))
+        document["plant"]["mission_time"] = hours
+        return document, files
+
+    def risk(rate, hours):
+        return 0.5 * (1 - math.exp(-rate * hours))
+
+    found = effects(explained(failing(1e-3, 24), failing(2e-3, 72)))
+    longer = (risk(1e-3, 72) - risk(1e-3, 24) + risk(2e-3, 72) - risk(2e-3, 24)) / 2
+    assert len(found) == 2 and found["Plant model: mission time in hours from 24 to 72"] == pytest.approx(longer)
+
+
 def test_a_new_hfe_and_its_tie_are_one_change_in_both_directions():
     old = case([], {"a": ACTION}, [], {"A": "a"}, BOTH)
     new = case([], {"a": ACTION | {"task": "diagnosis"}, "b": ACTION}, [], {"A": "a", "B": "b"}, BOTH)
