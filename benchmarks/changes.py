@@ -47,9 +47,7 @@ def main() -> None:
             started = time.process_time()
             explanation = explain_risk(old, new)
             seconds = time.process_time() - started
-            print(
-                f"{len(spec.factors)} factors, {len(explanation.changes)} changes, {explanation.method}: {seconds:.1f} s"
-            )
+            print(f"{len(spec.factors)} factors, {count} changes, {explanation.method}: {seconds:.1f} s")
 
 
 if __name__ == "__main__":
