@@ -7,12 +7,14 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from causalmodels.accepted_inputs import LITERATURE
 from causalmodels.forms.structure import FactorForm, ModelForm, NewModelForm, SadtForm
 from causalmodels.models import CausalModel, Factor, Kind, Standing
 from causalmodels.selectors.intervals import intervals_by_digest
 from causalmodels.services import causal_models, factors
 from causalmodels.views.common import find_model, model_frame
 from dtbase.core import access
+from dtbase.core.acceptance.selectors import waiting
 from dtbase.core.models import Change, Project, Role
 from dtbase.core.pages import Request, form_page, frame, onward, paginate, posted, removal_page
 
@@ -35,6 +37,9 @@ def project_home(request: Request, pk: int) -> HttpResponse:
     intervals = intervals_by_digest([result.model_id for result in results], [result.digest for result in results])
     for result in results:
         result.interval = intervals.get(result.digest)
+    read_by = list(waiting(pk).filter(reach=LITERATURE).order_by().values_list("topics", flat=True).distinct())
+    for model in page:
+        model.unaccepted = any(not topics or model.pk in topics for topics in read_by)
     return render(request, "causalmodels/project.html", {**context, "page": page})
 
 

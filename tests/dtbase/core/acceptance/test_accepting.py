@@ -231,6 +231,7 @@ def test_pages_exports_and_the_api_say_what_rests_on_an_unaccepted_input(cast, s
     assert not any(said())
     change(update_factor, settled.target, cast.analyst, leak=0.99)
     assert all(said())
+    assert "inputs not yet accepted" in viewer.get(cast.project.get_absolute_url()).text
     result = outlook(model, "official").numbers.result
     assert api(cast.viewer).post(f"/api/v1/results/{result.pk}/what-if/", {}, format="json")[marks.HEADER] == "1"
     for each in ("json", "xdsl", "bif", "net"):

@@ -43,7 +43,7 @@ NOT_EDITABLE = {
     "causalmodels.release": {"name", "notes"},
     "evidence.distinction": {"references"},
     "sitedata.source": {"mapping"},
-    "sitedata.recordupload": {"source", "filename", "mapping", "removed"},
+    "sitedata.recordupload": {"source", "filename", "mapping", "erased", "removed"},
     "sitedata.narrativegrant": {"member", "removed"},
     "sitedata.decision": {"factor", "source", "record", "sampled"},
     "sitedata.codemap": {"factor", "source"},
@@ -52,6 +52,7 @@ NOT_EDITABLE = {
     "hra.eventtie": {"status", "retiring"},
     "hra.datafile": {"kind", "name", "number", "digest", "details"},
     "hra.plant": {"number"},
+    "hra.adoption": {"release", "comment"},
     "hra.projectrelease": {"name", "notes"},
 }
 # Values that a field's type alone does not suggest.
