@@ -36,8 +36,8 @@ class AliasForm(ServiceForm):
 
 class ImportForm(ServiceForm):
     file = forms.FileField(
-        help_text="RIS, BibTeX, PubMed or EndNote tagged text, "
-        f"up to {limits.REFERENCE_FILE_BYTES // limits.MEGABYTE} MB."
+        help_text="RIS, BibTeX, CSL-JSON, EndNote XML, or the tagged text of PubMed, EndNote or Web of Science. "
+        f"It may be gzipped, and hold up to {limits.REFERENCE_FILE_BYTES // limits.MEGABYTE} MB."
     )
     tag = forms.CharField(label="Tag the new references (optional)", required=False, max_length=limits.NAME)
 

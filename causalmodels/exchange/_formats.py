@@ -3,15 +3,18 @@
 import re
 from contextlib import suppress
 
-from causalmodels.exchange._networks import bif, hugin
+from causalmodels.exchange._networks import bif, dsc, hugin
 from dtbase.core.decoding import Decoded, decode
 from dtbase.core.problems import InputError
+from dtbase.core.tables import is_markup_table
 
 _START = 1 << 18
 _NET_BLANK = rf"(?:\s++|{hugin.COMMENTS})*+"
 _FORMATS = {
     "model": r'\s*+(\{|\[\s*+([\[{"\]]|[\d.]++,))',
+    "xmlbif": r"(?:\s++|<!--(?s:.*?)-->|<!DOCTYPE[^\[>]*+(?:\[[^\]]*+\])?\s*+>|<\?[^>]*+>)*+<BIF[\s>]",
     "xdsl": r"\s*+<[?!a-z]",
+    "dsc": rf"(?:\s++|{bif.COMMENTS})*+{dsc.HEADING}\s*+(\"|node\b)",
     "bif": rf"(?:\s++|{bif.COMMENTS})*+(network|variable)\b[^{{,;\t]{{0,300}}\{{",
     "net": rf"{_NET_BLANK}(net|(class|(\w++ )?node|decision|utility)\s++\w++){_NET_BLANK}\{{",
 }
@@ -46,6 +49,8 @@ def text_start(data: bytes) -> str:
 
 def find_format(text: str) -> str | None:
     """None where it can only be a sheet."""
+    if is_markup_table(text):
+        return None
     return next((name for name, pattern in _FORMATS.items() if re.match(pattern, text, re.IGNORECASE)), None)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import PureWindowsPath
 
 from causalmodels.exchange._formats import decode_model, find_format, refuse_other_text, text_start
-from causalmodels.exchange._networks import bif, hugin, xdsl
+from causalmodels.exchange._networks import bif, dsc, hugin, xdsl, xmlbif
 from causalmodels.exchange._networks.exporting import to_net
 from causalmodels.exchange._networks.importing import to_model
 from causalmodels.exchange.modelfile import from_document, to_document
@@ -13,6 +13,7 @@ from causalmodels.exchange.sheet import read_sheet
 from causalmodels.spec import ModelSpec
 from causalmodels.validation import check_model
 from dtbase.core import limits
+from dtbase.core.compression import unpacked, unpacked_name
 from dtbase.core.decoding import describe_binary
 from dtbase.core.documents import parse_json
 from dtbase.core.problems import InputError, quoted
@@ -21,15 +22,18 @@ from dtbase.core.tables import NoHeaderError
 WRITTEN_FORMATS = ("json", "xdsl", "bif", "net")
 
 _NETWORKS = {"xdsl": xdsl, "bif": bif, "net": hugin}
+_READERS = {"xdsl": xdsl.read, "bif": bif.read, "xmlbif": xmlbif.read, "net": hugin.read, "dsc": dsc.read}
 _SIZE_LIMIT = f"the limit of {limits.MODEL_FILE_BYTES // limits.MEGABYTE} MB"
-_READABLE = "A model is a model file (JSON), an evidence sheet (CSV or Excel), or an XDSL, BIF or NET network."
+_READABLE = (
+    "A model is a model file (JSON), an evidence sheet (CSV or Excel), or an XDSL, BIF, XMLBIF, NET or DSC network."
+)
 
 
 @dataclass(frozen=True)
 class Loaded:
     spec: ModelSpec
     warnings: tuple[str, ...]
-    format: str  # "model", "sheet", "xdsl", "bif" or "net"
+    format: str  # "model", "sheet", "xdsl", "bif", "xmlbif", "net" or "dsc"
 
 
 @dataclass(frozen=True)
@@ -43,9 +47,9 @@ def read_model(data: bytes, filename: str, sheet: str | None = None) -> Loaded:
     if len(data) > limits.MODEL_FILE_BYTES:
         raise InputError(f"The file is larger than {_SIZE_LIMIT}.")
     warnings: list[str] = []
-    spec, format = _read(data, sheet, warnings)
+    spec, format = _read(unpacked(data, limits.MODEL_FILE_BYTES), sheet, warnings)
     if not spec.name.strip():
-        name = "".join(filter(str.isprintable, PureWindowsPath(filename).stem)).strip()
+        name = "".join(filter(str.isprintable, PureWindowsPath(unpacked_name(filename)).stem)).strip()
         spec = replace(spec, name=name[: limits.NAME] or "Model")
     check_model(spec)
     return Loaded(spec, tuple(warnings), format)
@@ -92,7 +96,7 @@ def _read(data: bytes, sheet: str | None, warnings: list[str]) -> tuple[ModelSpe
         warnings.append("The file is not a workbook, so there is no sheet to choose.")
     if format == "model":
         return from_document(parse_json(decoded.text), warnings), format
-    return to_model(_NETWORKS[format].read(decoded.text), warnings), format
+    return to_model(_READERS[format](decoded.text), warnings), format
 
 
 def _json(spec: ModelSpec) -> bytes:

@@ -14,7 +14,10 @@ from dtbase.core.models import Project, Role, User
 class UploadForm(ServiceForm):
     file = forms.FileField(
         validators=[SizeLimit(limits.MODEL_FILE_BYTES)],
-        help_text="An evidence sheet (CSV or Excel), a model file (JSON), or a network (XDSL, BIF or NET).",
+        help_text=(
+            "An evidence sheet (CSV or Excel), a model file (JSON), or a network (XDSL, BIF, XMLBIF, NET or DSC)."
+            " It may be gzipped."
+        ),
     )
     sheet = forms.CharField(
         label="Worksheet",

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.middleware import LoginRequiredMiddleware
-from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed, JsonResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
@@ -51,12 +51,17 @@ def _refuse_oversized(request: HttpRequest) -> HttpResponse | None:
     """Before the body is parsed, which would copy its files to disk."""
     declared = request.META.get("CONTENT_LENGTH") or ""
     size = int(declared) if declared.isascii() and declared.isdigit() else 0
+    to_the_api, limit = request.path_info.startswith("/api/"), settings.DATA_UPLOAD_MAX_MEMORY_SIZE
     if size > REQUEST_BYTES:
         refusal = f"The request is larger than the limit of {REQUEST_BYTES // MEGABYTE:,} MB."
-    elif size > settings.DATA_UPLOAD_MAX_MEMORY_SIZE and _files_of_a_stranger(request):
+    elif size > limit and to_the_api and request.content_type != "multipart/form-data":
+        refusal = f"The body is larger than the limit of {limit // MEGABYTE} MB."
+    elif size > limit and _files_of_a_stranger(request):
         refusal = "Sign in before sending a request of this size."
     else:
         return None
+    if to_the_api:
+        return JsonResponse({"detail": refusal}, status=413)
     return HttpResponse(f"{refusal}\n", status=413, content_type="text/plain")
 
 

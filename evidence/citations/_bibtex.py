@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import bibtexparser
 from bibtexparser.model import Block, Entry, Field, ImplicitComment, ParsingFailedBlock, String
 
-from evidence.citations._fields import ABSTRACT, LINE, Draft, Stray, one_line, paragraphs
+from evidence.citations._fields import ABSTRACT, LINE, Draft, Stray, for_export, one_line, paragraphs
 from evidence.citations._latex import split_outside_braces, to_latex, to_text
 from evidence.citations._types import bibtex_type, type_name
 from evidence.names import fold, parse_author
@@ -136,7 +136,7 @@ def _authors(value: str) -> list[str]:
 def write_bibtex(records: Iterable[ReferenceRecord]) -> Iterator[str]:
     """The text of a BibTeX file, an entry at a time."""
     used: Counter[str] = Counter()
-    for record in records:
+    for record in map(for_export, records):
         family = fold(parse_author(record.authors[0]).family) if record.authors else ""
         stem = f"{re.sub('[^a-z]', '', family)[:30] or 'anonymous'}{record.year or ''}"
         used[stem] += 1

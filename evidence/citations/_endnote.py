@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from evidence.citations._fields import Draft, Stray
+from evidence.citations._fields import Draft, Stray, split_keywords
 from evidence.citations._tagged import Item, Syntax, split_records, title_notes
 from evidence.citations._types import type_name
 
@@ -46,6 +46,6 @@ def _fields(items: list[Item]) -> dict[str, list[str]]:
         "link": tags["U"],
         "url": tags["U"],
         "abstract": tags["X"],
-        "keywords": keywords[0].split(";" if ";" in keywords[0] else ",") if len(keywords) == 1 else keywords,
+        "keywords": split_keywords(keywords[0]) if len(keywords) == 1 else keywords,
         "institutions": tags["+"],
     }

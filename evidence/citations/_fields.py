@@ -3,11 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 from urllib.parse import unquote
 
 from dtbase.core import limits
 from dtbase.core.problems import InputError
+from evidence.citations._markup import plain, protected, split_at_semicolons
 from evidence.names import split_authors
 from evidence.records import ReferenceRecord
 
@@ -18,6 +20,8 @@ NAMES = 10_000  # authors or institutions of one work
 
 _DOI = re.compile(r"\b10\.\d{4,9}(?:\.\d+){0,5}/\S+")
 _DOI_LINK = re.compile(r"\s*(?:(?:https?:)?//)?(?:(?:dx\.|www\.)?doi\.org/|doi: ?)", re.IGNORECASE)
+_BETWEEN_URLS = re.compile(r"(?:[;|]\s?|,?\s)(?=(?:https?|ftp)://|www\.)|;\s", re.IGNORECASE)
+_WEB_ADDRESS = re.compile(r"(?:https?:)?//|www\.", re.IGNORECASE)
 _YEAR = re.compile(r"(?<!\d)([12]\d{3})(?:[01]\d[0-3]\d)?(?!\d)")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
 
@@ -50,6 +54,17 @@ def paragraphs(text: str) -> list[str]:
     return [line for line in map(one_line, text.splitlines()) if line]
 
 
+def listed_keywords(values: list[str]) -> list[str]:
+    """For a format with one keyword to a value. Some exports put them all into one."""
+    return split_at_semicolons(values[0]) if len(values) == 1 else values
+
+
+def split_keywords(text: str) -> list[str]:
+    """At semicolons, or at commas if there are none."""
+    parts = split_at_semicolons(text)
+    return parts if len(parts) > 1 else text.split(",")
+
+
 def find_doi(text: str) -> str:
     """The DOI in text such as "https://doi.org/10.1000/x." or "doi:10.1000/x [doi]"; empty if there is none."""
     text = text[: 2 * LINE]
@@ -69,6 +84,9 @@ def to_record(draft: Draft) -> ReferenceRecord:
     """Raises InputError if the record names no work. What had to be changed is added to `draft.notes`."""
     if draft.problem:
         raise InputError(draft.problem)
+    draft.fields = {name: list(map(plain, texts)) for name, texts in draft.fields.items()}
+    for name in ("url", "link"):
+        draft.fields[name] = _addresses(draft.fields.get(name, []))
     authors, doi = _authors(draft), _doi(draft)
     lines = {name: _first(draft, name) for name in ("type", "container", "publisher", "volume", "issue", "pages")}
     title = _first(draft, "title", limits.TITLE)
@@ -90,6 +108,26 @@ def to_record(draft: Draft) -> ReferenceRecord:
         tags=_distinct(draft, "tags", limits.NAME, limits.KEYWORDS),
         **lines,
     )
+
+
+def for_export(record: ReferenceRecord) -> ReferenceRecord:
+    """The record with its texts written so that `to_record` gives them back as they are."""
+    changes: dict[str, Any] = {}
+    for each in fields(record):
+        value = getattr(record, each.name)
+        if isinstance(value, str):
+            changes[each.name] = protected(value)
+        elif isinstance(value, tuple):
+            changes[each.name] = tuple(map(protected, value))
+    return replace(record, **changes)
+
+
+def _addresses(texts: list[str]) -> list[str]:
+    """One value may hold several. Those on the web come before others, such as “<Go to ISI>://…”."""
+    addresses: list[str] = []
+    for text in texts:
+        addresses += [part.strip() for part in _BETWEEN_URLS.split(one_line(text))]
+    return sorted(addresses, key=lambda address: not _WEB_ADDRESS.match(address))
 
 
 def _cut(draft: Draft, name: str, text: str, limit: int) -> str:

@@ -6,14 +6,18 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from dtbase.core.compression import unpacked
 from dtbase.core.decoding import decode, describe_binary
 from dtbase.core.limits import MEGABYTE, REFERENCE_FILE_BYTES
 from dtbase.core.problems import InputError
 from evidence.citations._bibtex import read_bibtex
+from evidence.citations._csl import read_csl
 from evidence.citations._endnote import read_endnote
+from evidence.citations._endnote_xml import read_endnote_xml
 from evidence.citations._fields import Draft, Stray, to_record
 from evidence.citations._pubmed import read_pubmed
 from evidence.citations._ris import read_ris
+from evidence.citations._web_of_science import read_web_of_science
 from evidence.records import ReferenceRecord
 
 RECORDS = 200_000
@@ -24,10 +28,19 @@ _READERS: dict[str, Callable[[str, int], Iterator[Draft | Stray]]] = {
     "BibTeX": read_bibtex,
     "PubMed": read_pubmed,
     "EndNote": read_endnote,
+    "Web of Science": read_web_of_science,
+    "EndNote XML": read_endnote_xml,
+    "CSL-JSON": read_csl,
+}
+# The formats that take up a whole file, by how it starts.
+_DOCUMENTS = {
+    "EndNote XML": re.compile(r"(?:\s++|<[?!][^<>]*+>|<xml\b[^<>]*+>)*+<records[\s/>]"),
+    "CSL-JSON": re.compile(r'\s*+(?:\[\s*+)?\{\s*+"'),
 }
 _STARTS = re.compile(
     r"^[^\S\n]{0,4}(?:(?P<RIS>(?i:TY)[^\S\n]{0,4}[-–](?:\s|(?<=  -)))|(?P<BibTeX>@\w{1,30} {0,4}[{(])"
-    r"|(?P<PubMed>PMID ?- )|(?P<EndNote>%0\s))",
+    r"|(?P<PubMed>PMID ?- )|(?P<EndNote>%0\s)"
+    r"|(?P<Web_of_Science>FN .*\n+VR 1\.0|PT [JBSCP] *\n+[A-Z][A-Z0-9] [^\s-]))",
     re.MULTILINE,
 )
 # For files whose records all lack their opening tag.
@@ -40,15 +53,13 @@ _HINTS = {
 _OTHER_FORMATS = {
     r"(?i)\A\s*<(?:!doctype html|html)": "a web page (HTML)",
     r"<PubmedArticle": "PubMed XML",
-    r"<records>\s*<record>": "EndNote XML",
     r"\A\s*<[?\w]": "XML",
     r"\A\{\\rtf": "a Rich Text document",
-    r'\A\s*(?:\[\s*)?\{\s*"': "JSON",
-    r"(?m)\AFN |^PT [JBSC]$": "Web of Science plain text",
+    r'\{\s*+"[^"\n]*+" ?:': "JSON with other text before it",
     r"(?m)^RT [A-Z].*\n(?:.*\n){0,20}?(?:A1|T1) ": "RefWorks tagged text",
     r"(?im)\A(?:.*\n){0,5}?(?=.*\btitle\b)(?:[^,;\t\n]{0,60}[,;\t]){2}": "a table (CSV or tab-separated)",
 }
-_ADVICE = "Export the references as RIS, BibTeX, PubMed or EndNote tagged text."
+_ADVICE = "Export the references as RIS, BibTeX, CSL-JSON, EndNote XML, or tagged text."
 
 
 @dataclass(frozen=True)
@@ -76,12 +87,13 @@ class Reading:
 
 
 def read_references(data: bytes, progress: Callable[[float], None] | None = None) -> Reading:
-    """Read RIS, BibTeX, PubMed or EndNote tagged text. Raises InputError for any other file, naming what it is.
+    """Read RIS, BibTeX, CSL-JSON, EndNote XML or tagged text. Raises InputError for any other file, naming it.
 
     `progress` is called now and then with the fraction read.
     """
     if len(data) > REFERENCE_FILE_BYTES:
         raise InputError(f"The file is larger than the limit of {REFERENCE_FILE_BYTES // MEGABYTE} MB.")
+    data = unpacked(data, REFERENCE_FILE_BYTES)
     if kind := describe_binary(data):
         raise InputError(f"This is {kind}, not a file of references. {_ADVICE}")
     decoded = decode(data)
@@ -115,13 +127,16 @@ def read_references(data: bytes, progress: Callable[[float], None] | None = None
 
 def _parts(text: str) -> list[tuple[str, int, str]]:
     """The format, first line and text of each stretch, since people join exports from several databases."""
+    for name, opening in _DOCUMENTS.items():
+        if opening.match(text):
+            return [(name, 1, text)]
     cuts: list[tuple[str, int]] = []
     for count, match in enumerate(_STARTS.finditer(text), 1):
         _check_count(count)
-        name, start = str(match.lastgroup), match.start()
+        name, start = str(match.lastgroup).replace("_", " "), match.start()
         if not cuts:
             cuts.append((name, 0))
-        elif name != cuts[-1][0] and re.search(r"(?:\n|\nER +-|\}) *\n\Z", text[max(start - 20, 0) : start]):
+        elif name != cuts[-1][0] and re.search(r"(?:\n|\nER +-|\nEF|\}) *\n\Z", text[max(start - 20, 0) : start]):
             cuts.append((name, start))
     cuts = cuts or [(name, 0) for name, hint in _HINTS.items() if hint.search(text)][:1]
     if not cuts:

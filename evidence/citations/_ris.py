@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import rispy
 from rispy.writer import RisWriter
 
-from evidence.citations._fields import Draft, Stray, one_line, paragraphs
+from evidence.citations._fields import Draft, Stray, for_export, listed_keywords, one_line, paragraphs
 from evidence.citations._tagged import Item, Syntax, split_records, title_notes
 from evidence.citations._types import ris_type, type_name
 from evidence.records import ReferenceRecord
@@ -87,14 +87,13 @@ def _fields(entry: dict) -> dict[str, list[str]]:
     if not fields["title"] and kind in ("Book", "Report", "Unpublished work"):
         fields["title"], fields["container"] = values("BT"), values("T2", "T3")
     first, last = values("SP")[:1], values("EP")[:1]
-    keywords = values("KW")
     return fields | {
         "type": [*noted(_TYPE_NOTE), kind],
         "abstract": values("AB") or values("N2"),
         "authors": values("AU") or values("A2", "ED"),
         "issue": fields["issue"] or (values("M1") if "".join(values("M1")).isdigit() and values("VL") else []),
         "pages": ["-".join(first if first == last or "-" in "".join(first) else first + last), *values("C7")],
-        "keywords": keywords[0].split(";") if len(keywords) == 1 else keywords,
+        "keywords": listed_keywords(values("KW")),
         "tags": noted(_TAG_NOTE),
     }
 
@@ -109,7 +108,7 @@ def write_ris(records: Iterable[ReferenceRecord]) -> Iterator[str]:
     writer = _Writer(mapping=_MAPPING, list_tags=_LISTS, delimiter_tags_mapping={})
     for record in records:
         writer.DEFAULT_REFERENCE_TYPE = ris_type(record.type)
-        yield writer.formats([_entry(record)]) + "\n"
+        yield writer.formats([_entry(for_export(record))]) + "\n"
 
 
 def _entry(record: ReferenceRecord) -> dict[str, list[str]]:

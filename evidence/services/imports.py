@@ -8,6 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from dtbase.core import access, history, jobs, limits, writes
+from dtbase.core.compression import is_gzip
 from dtbase.core.fields import SizeLimit
 from dtbase.core.models import Job, Project, Role, Upload, User
 from dtbase.core.problems import InputError
@@ -30,7 +31,9 @@ def start_import(*, actor: User, project: Project, file: Any, tag: str = "") -> 
     tag, upload = clean_tag(tag), keep_upload(actor=actor, project=project, file=file)
     # A small file need not queue behind analyses, unless it would keep the quick worker waiting for another import.
     busy = ReferenceImport.objects.filter(project=project, job__state__in=[Job.State.QUEUED, Job.State.RUNNING])
-    kind = "import-few-references" if file.size <= _SMALL_BYTES and not busy.exists() else "import-references"
+    file.seek(0)
+    is_small = file.size <= _SMALL_BYTES and not is_gzip(file.read(2))  # a small archive may hold a large file
+    kind = "import-few-references" if is_small and not busy.exists() else "import-references"
     run = ReferenceImport.objects.create(project=project, owner=actor, filename=upload.filename, tag=tag, upload=upload)
     run.job_id = jobs.enqueue(kind, run.pk, project_id=project.pk)
     run.save(update_fields=["job"])

@@ -35,7 +35,9 @@ from hra.sacada.reading import read_data
 from sitedata.exports import Entry, Layout, RowReader, open_export
 from sitedata.mining import Miner
 from sitedata.mining.rules import cautions
+from tests.causalmodels.exchange.test_more_networks import DSC, XMLBIF
 from tests.dtbase.core.workbooks import zipped
+from tests.evidence.test_citation_formats import CSL, ENDNOTE_XML, WEB_OF_SCIENCE
 from tests.hostile import samples
 from tests.hostile.effort import TIMES
 from tests.hostile.mutating import mutated
@@ -171,6 +173,9 @@ READERS = {
     "BibTeX": (references, samples.BIBTEX, 200),
     "PubMed": (references, samples.PUBMED, 300),
     "EndNote": (references, samples.ENDNOTE, 300),
+    "EndNote XML": (references, ENDNOTE_XML.encode(), 200),
+    "CSL-JSON": (references, CSL.encode(), 200),
+    "Web of Science": (references, WEB_OF_SCIENCE.encode(), 200),
     "CSV": (table, samples.EXPORT, 300),
     "XLSX": (table, partial(samples.workbook, samples.SACADA), 8),
     "ODS": (table, samples.open_document, 8),
@@ -179,6 +184,8 @@ READERS = {
     "BIF": (model, partial(samples.model, "bif"), 200),
     "NET": (model, partial(samples.model, "net"), 200),
     "XDSL": (model, partial(samples.model, "xdsl"), 200),
+    "XMLBIF": (model, XMLBIF.encode(), 200),
+    "DSC": (model, DSC.encode(), 200),
     "site export": (export, samples.EXPORT, 300),
     "dates": (dates, samples.DATES, 300),
     "keywords": (keywords, samples.KEYWORDS, 200),

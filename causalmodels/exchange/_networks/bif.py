@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from causalmodels.exchange._networks.scanner import Scanner
-from causalmodels.exchange._networks.values import PROPERTY, Net, NetNode, box, written
+from causalmodels.exchange._networks.values import PROPERTY, Net, NetNode, corner_in, written
 from dtbase.core.problems import InputError, quoted
 
 COMMENTS = r"//[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)"
@@ -21,11 +21,10 @@ _ENTRY = re.compile(r"(?i)(table|default)\b")
 _NUMBERS = re.compile(r"[-+.\d][-+.\deE,\s]*+")
 _NAME = {end: re.compile(rf'"[^"\n]*+"|[,|]|(?:(?!//|/\*)[^\s,|"{{}}{end}])++') for end in "{})"}
 _LONGEST_LIST = 10_000
-_SIZE = 80, 40
 
 
 @dataclass
-class _Block:
+class Block:
     """A probability block, which can come before the variables that it names."""
 
     names: list[str]
@@ -44,7 +43,7 @@ def read(text: str) -> Net:
     while not scanner.at_end:
         kind = scanner.need(_BLOCK, "network, variable or probability").lower()
         if kind == "network":
-            net.id = _joined(_words(scanner, "{"))
+            net.id = read_name(scanner)
             while not scanner.skip("}"):
                 key, value = _property(scanner, "a property or “}”")
                 net.carried = value if key == PROPERTY else net.carried
@@ -53,16 +52,24 @@ def read(text: str) -> Net:
         else:
             blocks.append(_probability(scanner))
         scanner.skip(";")
-    owners = _attach(net, blocks)
+    fill_tables(net, attach_blocks(net, blocks))
+    return net
+
+
+def fill_tables(net: Net, owners: dict[str, Block]) -> None:
     net.check_size()
     for id, node in net.nodes.items():
         if id not in owners:
             raise InputError("It has no probability block.", node.place)
         node.numbers = _numbers(owners[id], node, net)
-    return net
 
 
-def _words(scanner: Scanner, end: str) -> list[str]:
+def read_name(scanner: Scanner) -> str:
+    """The name of a block, up to and with its opening brace."""
+    return _joined(read_words(scanner, "{"))
+
+
+def read_words(scanner: Scanner, end: str) -> list[str]:
     words: list[str] = []
     while not scanner.skip(end):
         if len(words) > _LONGEST_LIST:
@@ -95,59 +102,60 @@ def _property(scanner: Scanner, expected: str) -> tuple[str, str]:
 
 
 def _variable(scanner: Scanner) -> NetNode:
-    node = NetNode(_joined(_words(scanner, "{")))
+    node = NetNode(read_name(scanner))
     while not scanner.skip("}"):
         if scanner.take(_TYPE):
-            node.states = _states(scanner, node)
+            node.states = read_states(scanner, node)
             continue
         key, value = _property(scanner, "a type, a property or “}”")
         if key == PROPERTY:
             node.carried = value
         elif key == "position":
-            node.position = box([float(word) for word in re.findall(r"-?\d+(?:\.\d+)?", value[:100])], *_SIZE)
+            node.position = corner_in(value)
     return node
 
 
-def _states(scanner: Scanner, node: NetNode) -> tuple[str, ...]:
+def read_states(scanner: Scanner, node: NetNode) -> tuple[str, ...]:
     if not scanner.take(_DISCRETE):
         raise InputError("Only discrete variables are supported.", node.place)
     scanner.expect("[")
     count = int(scanner.need(_COUNT, "the number of states"))
     scanner.expect("]")
+    scanner.skip("=")  # as DSC has it
     scanner.expect("{")
-    states = _list(_words(scanner, "}"), count)
+    states = _list(read_words(scanner, "}"), count)
     scanner.skip(";")
     if len(states) != count:
         raise InputError(f"It declares {count} states but names {len(states)}.", node.place)
     return tuple(states)
 
 
-def _probability(scanner: Scanner) -> _Block:
+def _probability(scanner: Scanner) -> Block:
     scanner.expect("(")
-    block = _Block(_words(scanner, ")"))
+    block = Block(read_words(scanner, ")"))
     scanner.expect("{")
     while not scanner.skip("}"):
         if scanner.skip("("):
-            block.rows.append((_words(scanner, ")"), _values(scanner)))
+            block.rows.append((read_words(scanner, ")"), read_values(scanner)))
         elif kind := scanner.take(_ENTRY).lower():
             if getattr(block, kind) is not None:
                 raise InputError(f"“{kind}” is given twice in one block.", scanner.place)
-            setattr(block, kind, _values(scanner))
+            setattr(block, kind, read_values(scanner))
         else:
             _property(scanner, "a row, “table”, “default” or “}”")
     return block
 
 
-def _values(scanner: Scanner) -> list[float]:
+def read_values(scanner: Scanner) -> list[float]:
     runs = []
     while not scanner.skip(";"):
         runs.append(scanner.take(_NUMBERS) or ("" if scanner.skip(",") else scanner.expected("a number or “;”")))
     return scanner.numbers(" ".join(runs).replace(",", " "))
 
 
-def _attach(net: Net, blocks: list[_Block]) -> dict[str, _Block]:
+def attach_blocks(net: Net, blocks: list[Block]) -> dict[str, Block]:
     """Give the nodes their parents, and return each node's block."""
-    owners: dict[str, _Block] = {}
+    owners: dict[str, Block] = {}
     for block in blocks:
         words = block.names
         bar = words.index("|") if "|" in words else len(words) if _joined(words) in net.nodes else 1
@@ -160,7 +168,7 @@ def _attach(net: Net, blocks: list[_Block]) -> dict[str, _Block]:
     return owners
 
 
-def _numbers(block: _Block, node: NetNode, net: Net) -> list[float]:
+def _numbers(block: Block, node: NetNode, net: Net) -> list[float]:
     width, count = len(node.states), net.rows(node)
     if block.table is not None:
         if block.rows:

@@ -1,6 +1,7 @@
-"""A network as the three formats have it, between the file and the model."""
+"""A network as the file formats have it, between the file and the model."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -108,6 +109,11 @@ def parse_numbers(text: str, place: str) -> list[float]:
 def box(numbers: list[float], width: float, height: float) -> Position | None:
     """The position of a node whose file gives only a corner."""
     return (numbers[0], numbers[1], numbers[0] + width, numbers[1] + height) if len(numbers) == 2 else None
+
+
+def corner_in(text: str) -> Position | None:
+    """The position of a node from a property such as "(10, 20)"."""
+    return box([float(word) for word in re.findall(r"-?\d+(?:\.\d+)?", text[:100])], 80, 40)
 
 
 def written(numbers: list[float], separator: str = " ") -> str:

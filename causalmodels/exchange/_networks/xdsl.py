@@ -1,15 +1,12 @@
 """XDSL, the format of GeNIe and SMILE."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from graphlib import TopologicalSorter
 from itertools import islice
-from xml.etree.ElementTree import Element, ParseError, SubElement, indent, tostring
-from xml.parsers.expat import ErrorString
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
-
+from causalmodels.exchange._networks.markup import parse_xml
 from causalmodels.exchange._networks.values import PROPERTY, Net, NetNode, parse_numbers, unsupported, written
 from causalmodels.validation import raise_problems
 from dtbase.core import limits
@@ -17,8 +14,8 @@ from dtbase.core.problems import InputError, quoted
 
 _KINDS = ("cpt", "noisymax", "deterministic")
 _LAST_KNOWN_AGRUM = (3, 3, 1)
-_MOST_TAGS = 1_000_000
-_OTHER_XML = {"bif": "an XMLBIF network", "opsa-mef": "an Open-PSA model", "html": "a web page"}
+_LONGEST_ID = 20  # words, in an id that has spaces
+_OTHER_XML = {"opsa-mef": "an Open-PSA model", "html": "a web page"}
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
@@ -36,7 +33,9 @@ def read(text: str) -> Net:
     net = Net(root.get("id", ""), carried=root.findtext(f"properties/property[@id='{PROPERTY}']", ""))
     for element in elements:
         net.add(_node(element))
+    spellings = _by_words(net.nodes)
     for element, node in zip(elements, net.nodes.values(), strict=True):
+        node.parents = _ids(_only(element, "parents"), spellings, node)
         if element.tag == "noisymax":
             node.orders = _orders(element, node, net)
     net.check_size()
@@ -50,17 +49,10 @@ def read(text: str) -> Net:
 
 
 def _parse(text: str) -> Element:
-    if text.count("<") > _MOST_TAGS:
-        raise InputError(f"The file has more than the limit of {_MOST_TAGS:,} XML tags.")
-    try:  # The text is decoded already, so its declaration has no more to say.
-        root = fromstring(re.sub(r"\A(\s*+)<\?xml[^>]*+>", r"\1", text))
-    except DefusedXmlException:
-        raise InputError("The XML declares entities, which a network file has no need of.") from None
-    except ParseError as error:
-        raise InputError(f"This is not valid XML: {ErrorString(error.code)}.", f"line {error.position[0]}") from None
+    root = parse_xml(text)
     if root.tag != "smile":
         kind = _OTHER_XML.get(root.tag.lower(), f"XML with the root {quoted(root.tag)}")
-        raise InputError(f"This is {kind}. Of the XML formats, only XDSL can be read as a model.")
+        raise InputError(f"This is {kind}. Of the XML formats, only XDSL and XMLBIF can be read as a model.")
     return root
 
 
@@ -75,10 +67,41 @@ def _node(element: Element) -> NetNode:
     return NetNode(
         element.get("id", ""),
         tuple(state.get("id", "") for state in element.findall("state")),
-        tuple(_only(element, "parents").split()),
         target=element.get("target") == "true",
         carried=element.findtext(f"property[@id='{PROPERTY}']", ""),
     )
+
+
+def _by_words(ids: Collection[str]) -> dict[tuple[str, ...], str]:
+    return {tuple(id.split()): id for id in ids}
+
+
+def _ids(text: str, known: dict[tuple[str, ...], str], node: NetNode) -> tuple[str, ...]:
+    """The ids in a list that is set apart by spaces. GeNIe allows no space within an id, but pgmpy writes such ids.
+
+    The words must join into known ids in only one way. If there is no way, they are returned as they are, for the
+    caller to name the unknown one.
+    """
+    words = tuple(text.split())
+    lengths = {len(id) for id in known if 0 < len(id) <= _LONGEST_ID}
+    if lengths <= {1} or len(words) > limits.TABLE_CELLS:
+        return words
+    ways = [1] + [0] * len(words)  # of reading so many of the first words, counted up to 2
+    last = [0] * (len(words) + 1)  # the length of the last id in such a reading
+    for end in range(1, len(words) + 1):
+        for length in lengths:
+            if length <= end and ways[end - length] and words[end - length : end] in known:
+                ways[end], last[end] = min(ways[end] + ways[end - length], 2), length
+    if ways[-1] > 1:
+        message = f"{quoted(text)} can be split into ids in several ways, since some have a space. Rename those."
+        raise InputError(message, node.place)
+    if not ways[-1]:
+        return words
+    ids, end = [], len(words)
+    while end:
+        ids.append(known[words[end - last[end] : end]])
+        end -= last[end]
+    return tuple(reversed(ids))
 
 
 def _orders(element: Element, node: NetNode, net: Net) -> list[list[int]]:
@@ -96,7 +119,7 @@ def _orders(element: Element, node: NetNode, net: Net) -> list[list[int]]:
 def _numbers(element: Element, node: NetNode) -> list[float]:
     if element.tag != "deterministic":
         return parse_numbers(_only(element, "probabilities" if element.tag == "cpt" else "parameters"), node.place)
-    results = _only(element, "resultingstates").split()
+    results = _ids(_only(element, "resultingstates"), _by_words(node.states), node)
     if unknown := set(results) - set(node.states):
         raise InputError(f"{quoted(min(unknown))} is not one of its states.", node.place)
     if len(results) * len(node.states) > limits.TABLE_CELLS:

@@ -18,7 +18,7 @@ class Command(FileCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
-        parser.add_argument("model", metavar="MODEL", type=Path, help="model file, evidence sheet, XDSL, BIF or NET")
+        parser.add_argument("model", metavar="MODEL", type=Path, help="model file, evidence sheet or network file")
         parser.add_argument("out", metavar="OUT", type=Path, help=f"the file to write: {_EXTENSIONS}")
         parser.add_argument("--plain-tables", action="store_true", help="write XDSL without noisy-MAX nodes")
         parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook to read")

@@ -28,7 +28,7 @@ class Command(FileCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         add = parser.add_argument
-        add("model", metavar="MODEL", type=Path, help="model file, evidence sheet, XDSL, BIF or NET")
+        add("model", metavar="MODEL", type=Path, help="model file, evidence sheet or network file")
         add("--target", metavar="NAME", help="by default the file's, or the only factor without effects")
         add("--state", metavar="NAME", help="the target's state; by default its last")
         add("--aggregation", choices=("arithmetic", "geometric"), help="by default the file's")

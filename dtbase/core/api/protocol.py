@@ -1,11 +1,16 @@
 """How the API reads bodies, pages its lists and words its refusals."""
 
-import io
 import json
 from typing import Any
 
 from django.conf import settings
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.exceptions import (
+    NON_FIELD_ERRORS,
+    RequestDataTooBig,
+    TooManyFieldsSent,
+    TooManyFilesSent,
+    ValidationError,
+)
 from django.http import Http404
 from rest_framework import exceptions
 from rest_framework.pagination import PageNumberPagination
@@ -20,13 +25,11 @@ MAX_DEPTH = 20
 
 
 class Parser(JSONParser):
+    """A body past the size limit does not get here: `dtbase.core.middleware` has refused it."""
+
     def parse(self, stream: Any, media_type: str | None = None, parser_context: Any = None) -> Any:
-        limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        body = stream.read(limit + 1)
-        if len(body) > limit:
-            raise exceptions.ParseError(f"The body is larger than the limit of {limit // MEGABYTE} MB.")
         try:
-            data = super().parse(io.BytesIO(body), media_type, parser_context)
+            data = super().parse(stream, media_type, parser_context)
             if _depth(data) <= MAX_DEPTH:
                 json.dumps(data, ensure_ascii=False).encode()
                 return data
@@ -49,6 +52,17 @@ class Pagination(PageNumberPagination):
     max_page_size = 1000
 
 
+def _limit_passed(error: Exception) -> str:
+    """Django finds these while it parses a form."""
+    if isinstance(error, RequestDataTooBig):
+        return f"{settings.DATA_UPLOAD_MAX_MEMORY_SIZE // MEGABYTE} MB, files apart"
+    if isinstance(error, TooManyFieldsSent):
+        return f"{settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} fields"
+    if isinstance(error, TooManyFilesSent):
+        return f"{settings.DATA_UPLOAD_MAX_NUMBER_FILES:,} files"
+    return ""
+
+
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """A stale write is 409 with both values; bad input is 400; all that is missing or hidden is the same 404."""
     from rest_framework.views import exception_handler  # that module imports this one through the settings
@@ -56,6 +70,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     if isinstance(error, Conflict):
         differences = [{"field": each.field, "current": each.old, "yours": each.new} for each in error.differences]
         return Response({"detail": str(error), "version": error.current.version, "differences": differences}, 409)
+    if limit := _limit_passed(error):
+        return Response({"detail": f"The request has more than the limit of {limit}."}, 413)
     if isinstance(error, InputError):
         problems = [{"place": problem.place, "message": problem.message} for problem in error.problems]
         return Response({"detail": str(error), "problems": problems}, 400)

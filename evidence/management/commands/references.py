@@ -14,7 +14,7 @@ from evidence.names import parse_author, short_citation
 
 
 class Command(FileCommand):
-    help = "List the references in an RIS, BibTeX, PubMed or EndNote file, with likely duplicates."
+    help = "List the references in an RIS, BibTeX, CSL-JSON, PubMed, EndNote or Web of Science file, with duplicates."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
