@@ -37,13 +37,15 @@ def settle(plant: Plant, report: Callable[[float], None] = lambda fraction: None
     if not PLANT_RESULT.is_due(plant, plant.revision):
         return
     options = {"mission_time": plant.mission_time, "end_states": plant.end_states, "software": __version__}
+    if plant.histograms:
+        options["histograms"] = plant.histograms
     digest = digest_of({"files": list(plant.files.values_list("name", "digest")), **options})
     earlier = plant.results.filter(digest=digest, calculations=PLANT.versions)
     if result := earlier.first():
         _publish(plant, result=result, problems=[])
         return
     try:
-        model = read_mef(plants.files_in(plant.pk), plant.mission_time)
+        model = read_mef(plants.files_in(plant.pk), plant.mission_time, plant.histograms)
         report(0.2)
         states, warnings = _end_states(model, plant.end_states)
         made = compile_plant(model, states, lambda fraction: report(0.2 + 0.7 * fraction))
@@ -103,7 +105,7 @@ def _reporter(job: Job) -> Callable[[float], None]:
 
 def _end_states(model: PlantModel, chosen: dict[str, list[str]]) -> tuple[dict[str, list[str]], list[str]]:
     """The project's end states pass from one version to the next, so they may name sequences that have gone."""
-    reached = model.reached
+    reached = model.passed
     states = {name: list(listed) for name, listed in model.end_states.items()} | chosen
     warnings = []
     for name, listed in sorted(chosen.items()):
@@ -144,8 +146,7 @@ def _result(
     plant: Plant, digest: str, made: CompiledPlant, states: dict[str, list[str]], own: list[str]
 ) -> PlantResult:
     model = made.model
-    warnings = [*own, *(f"The end state {quoted(name)} has no figure. {why}" for name, why in made.unsummed.items())]
-    warnings += model.warnings
+    warnings = [*own, *made.warnings]
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"And {len(warnings) - _MOST_WARNINGS:,} more: the command “risk” prints all."]
     counts = {
@@ -161,6 +162,7 @@ def _result(
         plant=plant,
         digest=digest,
         mission_time=plant.mission_time,
+        histograms=plant.histograms,
         end_states=states,
         counts=counts,
         warnings=warnings,

@@ -19,6 +19,7 @@ from dtbase.core.models import Project
 from dtbase.core.pages import download
 from dtbase.core.problems import InputError
 from hra.logic import outline
+from hra.logic.model import HISTOGRAM_READINGS
 from hra.models.plants import Plant, PlantCutSets, PlantFigure, PlantResult
 from hra.selectors import plants
 from hra.selectors.risk import tied_events
@@ -28,7 +29,7 @@ from hra.services.plants import update_plant, upload_plant
 class PlantResultSerializer(serializers.ModelSerializer[PlantResult]):
     class Meta:
         model = PlantResult
-        fields = ("digest", "software", "created_at", "mission_time", "end_states", "counts", "warnings")
+        fields = ("digest", "software", "created_at", "mission_time", "histograms", "end_states", "counts", "warnings")
 
 
 class PlantSerializer(TrackedSerializer):
@@ -39,7 +40,7 @@ class PlantSerializer(TrackedSerializer):
         model = Plant
         read_only_fields = ("project", "number", "example", "created_at")
         fields = (
-            *("id", *read_only_fields, "description", "mission_time", "end_states"),
+            *("id", *read_only_fields, "description", "mission_time", "histograms", "end_states"),
             *("measure", "measure_name", "measure_unit", "result", "behind", "removed", "version", "reason"),
         )
 
@@ -54,6 +55,9 @@ class PlantUploadSerializer(Strict):
     files = serializers.ListField(child=_File(allow_empty_file=True), help_text="Repeat it for each file.")
     description = serializers.CharField(required=False, allow_blank=True, max_length=limits.TITLE)
     mission_time = serializers.FloatField(required=False, help_text="In hours. By default the last version's, or 8760.")
+    histograms = serializers.ChoiceField(
+        list(HISTOGRAM_READINGS.items()), required=False, allow_blank=True, help_text="By default the last version's."
+    )
 
 
 class PlantStatusSerializer(serializers.Serializer[Any]):

@@ -152,10 +152,12 @@ class RiskStandingSerializer(serializers.Serializer[Any]):
     problem = serializers.CharField()
     result = RiskResultSerializer(allow_null=True)
     waiting = serializers.ListField(child=serializers.CharField(), help_text="What does not count until approved.")
+    corrections = serializers.ListField(child=serializers.CharField(), help_text="What has been corrected since.")
 
     def to_representation(self, project: Project) -> Any:
         risk = risk_outlook(project.pk)
         shown = {"project": project.pk, "state": risk.state, "problem": risk.problem}
+        shown["corrections"] = risk.status.corrections
         unapproved = [text for text, _ in waiting(project.pk, risk.report)]
         return super().to_representation({**shown, "result": risk.report and risk.report.result, "waiting": unapproved})
 

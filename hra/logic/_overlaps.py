@@ -150,7 +150,8 @@ class Overlaps:
         join = self._circuit.join
         occurs: dict[_Node, int] = {}
         for node in reversed(nodes):
-            added, others = [], [route.formula for route in node.routes]
+            added: list[int] = []
+            others = [route.formula for route in node.routes]
             for child in node.children.values():
                 (added if self._forks.is_added(child.leg) else others).append(occurs[child])
             alternatives = [join("or", added), *others] if added else others

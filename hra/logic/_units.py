@@ -18,8 +18,8 @@ _RATES_AND_TIMES = {
     ("periodic-test", 5): ((0, 1), (2, 3, 4)),
 }
 _COMPARISONS = ("eq", "df", "lt", "gt", "leq", "geq")
-_KEEP_THE_UNIT = ("add", "sub", "min", "max", "mean", "neg", "abs", "ceil", "floor", "mod")
-_KEEP_THE_UNIT += ("uniform-deviate", "normal-deviate", "histogram", OF_VALUES)
+_KEEP_THE_UNIT = {"add", "sub", "min", "max", "mean", "neg", "abs", "ceil", "floor", "mod"}
+_KEEP_THE_UNIT |= {"uniform-deviate", "normal-deviate", "histogram", OF_VALUES}
 _ADVICE = {
     "years-1": "Divide it by 8760, or give the times in years too.",
     "years": "Multiply it by 8760, or give the rates in years-1 too.",

@@ -11,7 +11,7 @@ from django.urls import reverse
 from dtbase.core import limits
 from dtbase.core.models import Project, ProjectObject, User
 from dtbase.core.results import kind_named
-from hra.logic.model import MISSION_TIME, UNITS
+from hra.logic.model import HISTOGRAM_READINGS, MISSION_TIME, UNITS
 
 
 class Plant(ProjectObject):
@@ -21,6 +21,7 @@ class Plant(ProjectObject):
         "number",
         "description",
         "mission_time",
+        "histograms",
         "end_states",
         "measure",
         "measure_name",
@@ -35,6 +36,14 @@ class Plant(ProjectObject):
         default=MISSION_TIME,
         validators=[MinValueValidator(0)],
         help_text="The value of the files' system-mission-time, which they cannot state themselves.",
+    )
+    histograms = models.CharField(
+        "reading of histograms",
+        max_length=10,
+        blank=True,
+        default="",
+        choices={"": "Not chosen: the weight, with a warning", **HISTOGRAM_READINGS},
+        help_text="What the second number of a histogram's bin is. It matters only if the files have any.",
     )
     end_states = models.JSONField(
         default=dict,
@@ -103,6 +112,7 @@ class PlantResult(models.Model):
     calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
     mission_time = models.FloatField()
+    histograms = models.CharField(max_length=10, blank=True, default="")
     end_states = models.JSONField(help_text="As they were used: the files' own and the project's together.")
     counts = models.JSONField()
     warnings = models.JSONField()

@@ -131,7 +131,7 @@ def _read(result: PlantResult, digest: str) -> tuple[PlantModel, "Values"]:
     from hra.logic.values import point_values
 
     with by_versions(result.calculations):
-        model = read_mef(files_in(result.plant_id), result.mission_time)
+        model = read_mef(files_in(result.plant_id), result.mission_time, result.histograms)
         return model, point_values(model)
 
 

@@ -67,7 +67,7 @@ def _plant_cautions(plant: Plant, measure: Measure | None) -> Iterator[str]:
     if measure and measure.caution:
         yield measure.caution
     if measure and measure.figure.kind == "end-state":
-        loose = sorted(set(model_of(plant.result).reached).difference(*plant.result.end_states.values()))
+        loose = model_of(plant.result).outside(plant.result.end_states.values())
         if loose:
             more = f" and {len(loose) - _NAMED:,} more" if loose[_NAMED:] else ""
             yield f"These sequences are in no end state, so not in the risk measure: {', '.join(loose[:_NAMED])}{more}."
@@ -97,6 +97,8 @@ class _Gathering:
             "end_states": [{"name": key, "sequences": each} for key, each in sorted(plant.result.end_states.items())],
             "measure": measure and {"key": measure.figure.key, "name": measure.name, "unit": measure.unit},
         }
+        if plant.result.histograms:
+            self.document["plant"]["histograms"] = plant.result.histograms
         self.trace["plant"] = {
             "plant": plant.pk,
             "result": plant.result_id,

@@ -1,4 +1,4 @@
-"""Uploads a plant model, and sets what its files cannot say: the mission time, end states and the risk measure."""
+"""Uploads a plant model, and sets what its files cannot say: the mission time, end states and the like."""
 
 import hashlib
 import zlib
@@ -21,7 +21,9 @@ from hra.models.plants import Plant, PlantFile, PlantResult
 from hra.result_kinds import PLANT_RESULT
 from hra.selectors.plants import current_plant, misnamed, model_of
 
-SETTINGS = ("mission_time", "end_states", "measure", "measure_name", "measure_unit")
+_COMPILED = ("mission_time", "histograms", "end_states")  # a change of one needs new diagrams or values
+_MEASURE = ("measure", "measure_name", "measure_unit")
+SETTINGS = (*_COMPILED, *_MEASURE)
 EDITABLE = ("description", *SETTINGS, "removed")
 END_STATES = 200
 
@@ -35,6 +37,7 @@ def upload_plant(
     description: str = "",
     mission_time: float | None = None,
     example: bool = False,
+    histograms: str | None = None,
     **measure: str,
 ) -> Plant:
     """Store Django `files` as the next version, with the settings of the one in use. The worker then reads them."""
@@ -50,9 +53,11 @@ def upload_plant(
     last = Plant.objects.filter(project=project).aggregate(last=Max("number"))["last"] or 0
     current = current_plant(project.pk)
     settings = {name: getattr(current, name) for name in SETTINGS if current}
-    settings.update(writes.only(measure, SETTINGS[2:]))
+    settings.update(writes.only(measure, _MEASURE))
     if mission_time is not None:
         settings["mission_time"] = mission_time
+    if histograms is not None:
+        settings["histograms"] = histograms
     plant = Plant(
         project=project, number=last + 1, description=description, added_by=actor, example=example, **settings
     )
@@ -77,9 +82,9 @@ def update_plant(plant: Plant, *, actor: User, version: int, reason: str = "", *
     changed = {name for name in EDITABLE if getattr(plant, name) != getattr(before, name)}
     if "end_states" in changed:
         _check_end_states(plant, before)
-    if changed & {"measure", "measure_name", "measure_unit"} and plant.measure:
+    if changed.intersection(_MEASURE) and plant.measure:
         _check_measure(plant, "end_states" in changed)
-    if changed & {"mission_time", "end_states"}:
+    if changed.intersection(_COMPILED):
         PLANT_RESULT.inputs_changed(Subject(plant.pk, plant.project_id))
         plant.refresh_from_db(fields=["revision"])
     if changed - {"description"} and plant.result_id:
@@ -132,7 +137,7 @@ def _check_end_states(plant: Plant, before: Plant) -> None:
             raise refuse(f"{quoted(name)} needs a list of the names of sequences.")
         if not listed or listed == before.end_states.get(name):
             continue
-        after = {each: {path.sequence for path in initiator.paths} for each, initiator in model.initiators.items()}
+        after = {each: initiator.sequences for each, initiator in model.initiators.items()}
         if unknown := set(listed).difference(*after.values()):
             raise refuse(f"No initiating event ends in a sequence {quoted(min(unknown))}.")
         try:

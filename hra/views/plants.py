@@ -49,12 +49,14 @@ def _overview(request: Request, plant: Plant | None, context: dict[str, Any]) ->
     if plant and (result := plant.result):
         figures = {each.name: each for each in result.figures.filter(kind="end-state")}
         placed = {name for listed in result.end_states.values() for name in listed}
-        reached = result.figures.filter(kind="sequence").values_list("name", flat=True)
+        reached = list(dict.fromkeys(result.figures.filter(kind="sequence").values_list("name", flat=True)))
+        if not placed <= set(reached):  # one links to another tree, and takes the sequences there with it
+            placed = set(reached).difference(plants.model_of(result).outside(result.end_states.values()))
         context |= {
             "measure": plants.measure_of(plant),
             "end_states": [(name, figures.get(name), listed) for name, listed in sorted(result.end_states.items())],
             "has_sequences": bool(reached),
-            "unplaced": [name for name in dict.fromkeys(reached) if name not in placed],
+            "unplaced": [name for name in reached if name not in placed],
         }
     return render(request, "hra/plants/overview.html", context)
 
@@ -62,9 +64,10 @@ def _overview(request: Request, plant: Plant | None, context: dict[str, Any]) ->
 def upload(request: Request, pk: int) -> HttpResponse:
     project = access.find(Project, request.user, pk, Role.ANALYST)
     current = plants.current_plant(pk)
-    form = UploadForm(
-        *pages.posted(request), initial={"mission_time": current.mission_time if current else MISSION_TIME}
-    )
+    initial: dict[str, Any] = {"mission_time": MISSION_TIME}
+    if current:
+        initial = {"mission_time": current.mission_time, "histograms": current.histograms}
+    form = UploadForm(*pages.posted(request), initial=initial)
     intro = "It is read as it is, and never edited here."
     if current:
         intro += (
