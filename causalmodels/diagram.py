@@ -1,6 +1,5 @@
 """The causal diagram as shapes and text, ready for an SVG template. Imports no Django."""
 
-import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,12 +7,13 @@ from functools import lru_cache
 from itertools import pairwise
 
 from causalmodels.layout import NODE_HEIGHT, NODE_WIDTH, Layout, Point, lay_out
+from dtbase.core.lettering import wrapped
 from dtbase.core.memo import Memo
 
 _LINE = 17  # from one line of a name to the next
-_CHARACTERS = NODE_WIDTH // 9 + 1  # that fit on a line
 _LINES = (NODE_HEIGHT - 26) // _LINE
 _PADDING = 8
+_NAME_SIZE = 16.5  # as in static/css/model.css
 
 _Geometry = tuple[Layout, list[tuple[str, int, int]]]  # and each arrow's path and the place of its caption
 _geometries: Memo[_Geometry] = Memo(16)
@@ -95,8 +95,7 @@ def _geometry(nodes: Sequence[int], edges: Sequence[tuple[int, int]]) -> _Geomet
 
 @lru_cache(maxsize=1 << 14)
 def _wrapped(name: str) -> tuple[str, ...]:
-    lines = textwrap.wrap(name.replace("/", "/ "), _CHARACTERS, max_lines=_LINES, placeholder="…")
-    return tuple(line.replace("/ ", "/") for line in lines)
+    return tuple(wrapped(name, (NODE_WIDTH - 2 * _PADDING) / _NAME_SIZE, _LINES))
 
 
 def _place(box: Box, centre: Point) -> _PlacedBox:

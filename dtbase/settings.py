@@ -33,6 +33,7 @@ if BEHIND_TLS:
 
 DATABASE_URL = env.str("DATABASE_URL", default="")
 REDIS_URL = env.str("REDIS_URL", default="")
+JOB_MINUTES = env.str("DTBASE_JOB_MINUTES", default="")  # such as "slow=600,report=30": see dtbase.core.deadlines
 # Commands that read files run with no database.
 DATABASES = {
     "default": {
@@ -74,6 +75,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "dtbase.core.unsent.HandBackForms",
     "dtbase.core.middleware.SignInRequired",
     "dtbase.core.middleware.PlainRefusals",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -106,13 +108,18 @@ WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0 if DEBUG else 24 * 3600
 
 AUTH_USER_MODEL = "core.User"
-AUTHENTICATION_BACKENDS = ["dtbase.core.throttling.Gate", "django.contrib.auth.backends.ModelBackend"]
+AUTHENTICATION_BACKENDS = [
+    "dtbase.core.throttling.Gate",
+    "dtbase.core.signing_in.AnyCaseBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
 AXES_FAILURE_LIMIT = 10
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 AXES_CLIENT_IP_CALLABLE = "dtbase.core.throttling.client_address"
+AXES_USERNAME_CALLABLE = "dtbase.core.signing_in.counted_name"
 AXES_LOCKOUT_CALLABLE = "dtbase.core.throttling.locked_out"
 OIDC_ISSUER = env.str("DTBASE_OIDC_ISSUER", default="")
 OIDC_CLIENT_ID = env.str("DTBASE_OIDC_CLIENT_ID", default="")
@@ -128,7 +135,8 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 PASSWORD_RESET_TIMEOUT = 7 * 24 * 3600  # of the link with which a new person sets a password
 SESSION_COOKIE_NAME = "dtbase_session"
-CSRF_COOKIE_NAME = "dtbase_csrf"
+CSRF_COOKIE_NAME = "dtbase_csrf"  # static/js/session.js reads it
+CSRF_FAILURE_VIEW = "dtbase.core.unsent.csrf_failure"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],

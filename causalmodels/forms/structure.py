@@ -1,10 +1,12 @@
 """Forms for models, factors and links."""
 
+from collections import defaultdict
 from typing import Any
 
 from django import forms
 
 from causalmodels.models import CausalModel, Factor
+from causalmodels.models.structure import SOTERIA_CHOICES
 from dtbase.core import limits
 from dtbase.core.fields import TextBox
 from dtbase.core.forms import ServiceForm
@@ -44,6 +46,20 @@ class TableField(TextBox):
         return [row for row in rows if row]
 
 
+def _soteria_choices() -> list[tuple[Any, Any]]:
+    """Nodes that share a name are listed once under it, by their numbers."""
+    nodes_by_name = defaultdict(list)
+    for node, label in SOTERIA_CHOICES:
+        nodes_by_name[label.removeprefix(f"{node}. ")].append(node)
+    choices: list[tuple[Any, Any]] = [("", "None")]
+    for name, nodes in nodes_by_name.items():
+        if len(nodes) == 1:
+            choices.append((nodes[0], f"{nodes[0]}. {name}"))
+        else:
+            choices.append((name, [(node, f"Node {node} in Fig. 1") for node in nodes]))
+    return choices
+
+
 class FactorForm(ServiceForm):
     model = Factor
     model_fields = (
@@ -53,6 +69,10 @@ class FactorForm(ServiceForm):
 
     def __init__(self, *args: Any, instance: Factor | None = None, **kwargs: Any) -> None:
         super().__init__(*args, instance=instance, **kwargs)
+        self.fields["soteria"].choices = _soteria_choices()  # type: ignore[attr-defined]
+        self.fields[
+            "soteria"
+        ].help_text = "A node in Fig. 1 of Pence et al. (2019), whose text names some only as groups."
         if instance and instance.label:
             self.fields["label"] = forms.CharField(
                 label="Display name", required=False, initial=instance.label, help_text="Shown in the diagram."

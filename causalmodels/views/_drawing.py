@@ -17,12 +17,14 @@ from causalmodels.diagram import Arrow, Box, bar_width, draw
 from causalmodels.models import CausalModel, Status
 from causalmodels.selectors.intervals import interval_of
 from causalmodels.selectors.results import Numbers
+from dtbase.core.lettering import shortened
 from dtbase.core.memo import Memo
 from dtbase.core.numbers import format_figure, format_number, same
 
 _Chances = Mapping[int, Mapping[str, float]]
 _PLACE = "<!--elements-->"  # users' text is escaped, so it cannot hold this
 
+_STATE_WIDTH = 5  # in ems: what a caption leaves beside its figure
 # As text, which names a structure and is parsed only when it is new. One statement sees one state of the model.
 _STRUCTURE = """
     SELECT (SELECT json_agg(json_build_array(id, name, label, states[cardinality(states)]) ORDER BY id)::text
@@ -121,7 +123,7 @@ def _boxes(sheet: _Sheet, numbers: Numbers | None, marks: Mapping[int, str], cha
         if numbers and (share := marginals.get(pk, {}).get(worst)) is not None:
             moved = changed.get(pk, {}).get(worst)
             before = format_figure(share, interval_of(numbers, pk), beside=moved)
-            caption = f"{worst[:10]}: {before}"
+            caption = f"{shortened(worst, _STATE_WIDTH)}: {before}"
             if moved is not None and not same(moved, share):
                 caption = f"{before} {'↑' if moved > share else '↓'} {format_figure(moved, beside=share)}"
                 share = moved

@@ -29,7 +29,7 @@ _LISTED = 300
 
 def upload(request: Request, pk: int) -> HttpResponse:
     project = access.find(Project, request.user, pk, Role.ANALYST)
-    form = UploadForm(*posted(request), project=project, initial={"into": whole_number(request, "into")})
+    form = UploadForm(*posted(request), project=project, initial={"into": whole_number(request, "into") or None})
     if address := form.attempt(_keep, actor=request.user, project=project):
         return redirect(address)
     return render(request, "causalmodels/upload.html", {**frame(request, project), "form": form}, status=form.status)

@@ -50,7 +50,7 @@ def link_context(request: Request, link: Link) -> dict[str, Any]:
     """All that the link's panel and page show. `link` is read before its evidence, so its version is never newer."""
     opened = dossiers([link], all_approvals=False)[0]
     unsettled = link.doublerating_set.filter(removed=False, entry=None).prefetch_related("reference", "opinions")
-    about = {"entry": whole_number(request, "entry")}
+    about = {"entry": whole_number(request, "entry") or None}
     return {
         "link": link,
         "dossier": opened,
@@ -109,7 +109,7 @@ def new_link(request: Request, pk: int) -> HttpResponse:
         "intro": "It starts as a draft. “Add evidence” draws a link too, together with its first entry.",
         "cancel": model.get_absolute_url(),
     }
-    form = LinkForm(*posted(request), model=model, initial={"effect": whole_number(request, "effect")})
+    form = LinkForm(*posted(request), model=model, initial={"effect": whole_number(request, "effect") or None})
     return form_page(request, form, links.create_link, context, message="")
 
 

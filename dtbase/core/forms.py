@@ -1,5 +1,6 @@
 """Forms only collect values: the service that they are handed to decides, and its refusal comes back into the form."""
 
+import copy
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, TypeVar
 
@@ -9,6 +10,7 @@ from django.db.models import BLANK_CHOICE_DASH
 from django.forms.renderers import TemplatesSetting
 
 from dtbase.core import limits
+from dtbase.core.merging import merged_ticks
 from dtbase.core.models import Tracked
 from dtbase.core.problems import InputError
 from dtbase.core.writes import Conflict
@@ -48,6 +50,7 @@ class ServiceForm(forms.Form):
                 )
 
     def stored_values(self) -> dict[str, Any]:
+        """What the fields hold when the form is opened. A conflict also asks this of other versions of the instance."""
         return {name: self.instance.serializable_value(name) for name in self.model_fields}
 
     @property
@@ -88,8 +91,42 @@ class ServiceForm(forms.Form):
         self.add_error(None, f"{conflict} Nothing was saved. Check what changed, then try again.")
         self.data = self.data.copy()  # type: ignore[attr-defined]
         self.data[self.add_prefix("version")] = conflict.current.version
+        if self.instance is not None and conflict.current == self.instance and conflict.seen:
+            self._take_their_changes(self._values_of(_as_seen(conflict)), self._values_of(conflict.current))
         for name in conflict.untouched & set(self.fields):
             self.take_saved_value(name, conflict.current)
+
+    def _values_of(self, version: Any) -> dict[str, Any]:
+        other = copy.copy(self)
+        other.instance = version
+        return other.stored_values()
+
+    def _take_their_changes(self, seen: dict[str, Any], saved: dict[str, Any]) -> None:
+        """Merge field by field, since one stored value may fill many fields, of which each person changed some."""
+        data: Any = self.data
+        for name, field in self.fields.items():
+            old, new, typed = seen.get(name), saved.get(name), self[name].data
+            if old == new:
+                continue
+            if isinstance(field, forms.MultipleChoiceField):
+                data.setlist(self.add_prefix(name), merged_ticks(old or [], typed or [], new or []))
+            elif name not in self.model_fields and not _differs(field, old, typed):
+                data[self.add_prefix(name)] = "" if new is None else str(field.prepare_value(new))
+
+
+def _as_seen(conflict: Conflict) -> Any:
+    """An unsaved copy of the object, with the values that it had when the writer opened it."""
+    seen = copy.copy(conflict.current)
+    for field in seen._meta.concrete_fields:
+        if field.name in conflict.seen:
+            value = conflict.seen[field.name]
+            setattr(seen, field.attname, value["id"] if field.is_relation and value else value)
+    return seen
+
+
+def _differs(field: forms.Field, shown: Any, typed: Any) -> bool:
+    """A browser sends every line break as CR LF, which is no change."""
+    return field.has_changed(shown, typed.replace("\r\n", "\n") if isinstance(typed, str) else typed)
 
 
 def _name_the_blank(field: forms.Field) -> None:

@@ -22,14 +22,15 @@ class Conflict(Exception):
     """The object is no longer at the version that the writer saw.
 
     `differences` hold the saved and the writer's values; `untouched` names those that the writer had left as they were.
+    `seen` holds the tracked values of the version that the writer saw, as the history keeps them.
     """
 
     def __init__(self, current: Tracked, version: int = 0, changes: Mapping[str, Any] | None = None) -> None:
         self.current = current
         sent = {name: history.plain(value) for name, value in (changes or {}).items() if name in current.tracked_fields}
         self.differences = history.differences(type(current), history.snapshot(current), sent)
-        seen = history.state_at(current, version)
-        edited = {each.field for each in history.differences(type(current), seen, sent)}
+        self.seen = history.state_at(current, version)
+        edited = {each.field for each in history.differences(type(current), self.seen, sent)}
         self.untouched = {each.field for each in self.differences} - edited
         last = history.of(current).select_related("actor").first()
         who = last.actor.username if last else "Someone"

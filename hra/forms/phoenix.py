@@ -7,7 +7,9 @@ from django import forms
 
 from dtbase.core import limits
 from dtbase.core.forms import ServiceForm
+from dtbase.core.merging import merged
 from dtbase.core.problems import InputError
+from dtbase.core.writes import Conflict
 from hra.forms import phoenix_draft as drafts
 from hra.forms._study_form import StudyForm
 from hra.forms.phoenix_edits import gate_name
@@ -34,9 +36,7 @@ class PhoenixForm(StudyForm):
     def __init__(self, data: Any = None, *, saving: bool, **kwargs: Any) -> None:
         seen = {name: data.get(name) for name in ("version", "reason")} if data else {}
         super().__init__(data if saving else None, initial=seen, **kwargs)
-        stored = self.instance.phoenix
-        before = drafts.from_plan(plans.read_plan(stored)) if stored else drafts.blank()
-        self.draft = drafts.from_data(data) if data else before
+        self.draft = drafts.from_data(data) if data else _draft_of(self.instance.phoenix)
 
     @cached_property
     def files_offered(self) -> list[DataFile]:
@@ -55,6 +55,12 @@ class PhoenixForm(StudyForm):
 
     def study(self) -> dict[str, Any]:
         return self.draft.study({key: len(each.questions) for key, (_, each) in self.questionnaires.items()})
+
+    def _merge_draft(self, conflict: Conflict) -> None:
+        current: Any = conflict.current
+        self.draft = merged(_draft_of(conflict.seen.get("phoenix")), self.draft, _draft_of(current.phoenix))
+        # The other person may have chosen files that this form did not name.
+        del self.files_offered, self.questionnaires
 
     def preview(self) -> dict[str, Any]:
         found = super().preview()
@@ -118,6 +124,10 @@ class PhoenixForm(StudyForm):
             except InputError:
                 row["found"] = None
         return row
+
+
+def _draft_of(study: dict[str, Any] | None) -> drafts.Draft:
+    return drafts.from_plan(plans.read_plan(study)) if study else drafts.blank()
 
 
 def _gate(group: drafts.Group, place: list[int]) -> dict[str, Any]:

@@ -78,9 +78,15 @@ class EndStateForm(ServiceForm):
     )
 
     def __init__(self, *args: Any, plant_model: PlantModel, **kwargs: Any) -> None:
+        self._own_states = plant_model.end_states
+        self._old_name = kwargs.get("initial", {}).get("name", "")
         super().__init__(*args, **kwargs)
         self.fields["sequences"].choices = [  # type: ignore[attr-defined]
             (name, f"{name}: {label}" if (label := plant_model.label(name, "sequence")) else name)
             for name in plant_model.sequences
             if name in plant_model.passed
         ]
+
+    def stored_values(self) -> dict[str, Any]:
+        states = {**self._own_states, **self.instance.end_states}
+        return {"sequences": list(states.get(self._old_name, ()))}

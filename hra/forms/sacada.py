@@ -74,12 +74,10 @@ class NamesForm(ServiceForm):
         """All names are one stored value, so they are compared here, one by one."""
         current: Any = conflict.current
         saved, typed = self._values(current.details), dict(self.cleaned_data)
-        seen = self._values(history.state_at(current, typed["version"]).get("details", {}))
+        seen = self._values(conflict.seen.get("details", {}))
         super()._note_conflict(conflict)
         differing = [key for key in saved if saved[key] != typed[key]]
         conflict.differences = [
             history.Difference(key, str(self.fields[key].label), saved[key], typed[key]) for key in differing
         ]
         conflict.untouched = {key for key in differing if typed[key] == seen[key]}
-        for key in conflict.untouched:
-            self.data[key] = saved[key]  # type: ignore[index]

@@ -3,22 +3,22 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.http import QueryDict
 
-from dtbase.core import history
 from dtbase.core.forms import ServiceForm
+from dtbase.core.merging import merged, merged_ticks
 from dtbase.core.problems import InputError, Problem
 from dtbase.core.writes import Conflict
-from hra.methods import method_named
+from hra.forms._study_form import compare_studies
 from hra.models.hfes import DataFile, Hfe
 from hra.sacada.critical import DEFAULT_CRITICAL, MOST_CRITICAL
 from hra.sacada.study import DEFAULT_PRIOR, MOST_FACTORS, SWITCHES, parse_study, typed_prior
-from hra.selectors.sacada import data_of
+from hra.selectors.sacada import data_of, sacada_files
 from hra.services.hfes import update_hfe
 
 MOST_SUBTASKS = 300  # in the page; a longer task comes by the API
@@ -237,16 +237,16 @@ class StudyForm(ServiceForm):
         }
 
     def _note_conflict(self, conflict: Conflict) -> None:
-        """Compare the two studies in words."""
         super()._note_conflict(conflict)
         current: Any = conflict.current
-        try:
-            studies = current.sacada, self.study
-            saved, typed = (dict(method_named("sacada").describe(each)) if each else {} for each in studies)
-        except InputError:
-            return
-        labels = [label for label in saved | typed if saved.get(label) != typed.get(label)]
-        conflict.differences = [history.Difference(each, each, saved.get(each), typed.get(each)) for each in labels]
+        files = {file.reference: file for file in sacada_files().filter(project_id=current.project_id)}
+        seen, saved = Draft.stored(conflict.seen.get("sacada"), files), Draft.stored(current.sacada, files)
+        ticked = merged_ticks(seen.factors, self.draft.factors, saved.factors)
+        self.draft = replace(merged(seen, self.draft, saved), factors=ticked)
+        compare_studies(conflict, "sacada", self.study, self._shown_study)
+
+    def _shown_study(self) -> dict[str, Any]:
+        return self._study({name: self.fields[name].to_python(self[name].data) for name in self.base_fields})
 
 
 def _in_words(place: str) -> str:

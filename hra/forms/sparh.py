@@ -23,7 +23,10 @@ _QUESTIONS = {
 
 
 class WorksheetForm(StudyForm):
-    """Each PSF has a field for the whole task or its diagnosis, and one for its action where that differs."""
+    """Each PSF has a field for the whole task or its diagnosis, and one for its action where that differs.
+
+    A task that is only an action takes the action's field where that is set. The page then shows that field alone.
+    """
 
     method = "spar-h"
 
@@ -102,8 +105,12 @@ class WorksheetForm(StudyForm):
         task = self._typed("task")
         groups: dict[str, dict[str, Any]] = {"psfs": {}, "diagnosis_psfs": {}, "action_psfs": {}, "reasons": {}}
         for key, psf in PSFS.items():
-            rating = self._rating(key, psf, "diagnosis")
-            if task == "both" and self._typed(f"{key}_action"):
+            has_own_action = bool(self._typed(f"{key}_action"))
+            if task == "action" and has_own_action:
+                rating = self._rating(f"{key}_action", psf, "action")
+            else:
+                rating = self._rating(key, psf, "diagnosis")
+            if task == "both" and has_own_action:
                 groups["diagnosis_psfs"][key] = rating
                 groups["action_psfs"][key] = self._rating(f"{key}_action", psf, "action")
             elif rating != "nominal":

@@ -7,7 +7,6 @@ from django.db.models import Q
 
 from causalmodels.models import CausalModel, Release
 from causalmodels.selectors.releases import releases
-from dtbase.core import history
 from dtbase.core.forms import ServiceForm
 from hra.joint.levels import usual_levels
 from hra.methods import LABELS, Input
@@ -33,26 +32,50 @@ class FactorTieForm(ServiceForm):
         self._given = {**self.initial, **(data or wanted).dict()}
         self._origins = _origins(hfe.project_id)
         self._inputs = _inputs(hfe)
+        self._hfe = hfe
+        self._own_fields = self.fields
+        self._offer_choices()
+        if not self.is_bound:
+            self.initial = self._given
+
+    def _offer_choices(self) -> None:
+        """Make the fields that depend on what is chosen so far."""
+        tie = self.instance
         fields: dict[str, forms.Field] = {}
-        if instance:
-            self._given["drives"] = f"{instance.method}:{instance.input}"
+        if tie:
+            self._given["drives"] = f"{tie.method}:{tie.input}"
         else:
-            taken = {f"{tie.method}:{tie.input}" for tie in hfe.factor_ties.filter(removed=False)}
-            free = {key: f"{LABELS[key.split(':')[0]]}: {each.label}" for key, each in self._inputs.items()}
-            fields["drives"] = self._choice("drives", "PSF or PIF", {k: v for k, v in free.items() if k not in taken})
+            fields["drives"] = self._choice("drives", "PSF or PIF", self._free_inputs())
         self.method, _, self.input = self._given.get("drives", "").partition(":")
         labels = {key: f"{model}, {basis_label(*rest)}" for key, (model, *rest) in self._origins.items()}  # type: ignore[arg-type]
-        fields["origin"] = self._choice("origin", "Causal model", labels, "" if instance else _origin_in_use(hfe))
+        fields["origin"] = self._choice("origin", "Causal model", labels, "" if tie else _origin_in_use(self._hfe))
         self.origin = self._origins.get(self._given["origin"])
         self._factors = {str(each.pk): each for each in _factors(self.origin)}
+        if self._given.get("changed") == "origin" and self._given.get("factor") not in self._factors:
+            self._given["factor"] = ""
         target = str(self.origin[0].target_id) if self.origin else ""
         fields["factor"] = self._choice("factor", "Factor", self._factors, target)
         self.factor = self._factors.get(self._given["factor"])
         if self.method == "spar-h" and (driven := self._inputs.get(self._given["drives"])):
             fields |= self._threshold_fields(driven)
-        self.fields = fields | self.fields
-        if not self.is_bound:
-            self.initial = self._given
+        self.fields = fields | self._own_fields
+
+    def _free_inputs(self) -> dict[str, str]:
+        taken = {f"{tie.method}:{tie.input}" for tie in self._hfe.factor_ties.filter(removed=False)}
+        free = {}
+        for key, each in self._inputs.items():
+            if key not in taken:
+                free[key] = f"{LABELS[key.split(':')[0]]}: {each.label}"
+        return free
+
+    @property
+    def gone(self) -> str:
+        """Says so if the form still names the tie's own factor, and that can no longer be chosen."""
+        tie = self.instance
+        if not tie or self.factor or self._given["factor"] != str(tie.factor_id):
+            return ""
+        what = f"factor “{tie.factor}”" if self.origin else f"causal model “{tie.factor.model}”"
+        return f"The {what} of this tie was removed. Choose another, or restore it from its history first."
 
     @property
     def possible(self) -> bool:
@@ -81,14 +104,13 @@ class FactorTieForm(ServiceForm):
 
     def _note_conflict(self, conflict: Any) -> None:
         super()._note_conflict(conflict)
-        saved = _stored(conflict.current)
-        parts = {"origin": {"basis", "release"}, **{band: {"levels"} for band in _BANDS}}
-        for name, stored in parts.items():
-            if stored & conflict.untouched:
-                self.data[name] = saved.get(name, "")  # type: ignore[index]
+        self._given = self.data.dict()  # type: ignore[attr-defined]
+        self._offer_choices()
+        self._bound_fields_cache.clear()  # type: ignore[attr-defined]
 
     def _choice(self, name: str, label: str, choices: dict[str, Any], default: str = "") -> forms.ChoiceField:
-        if str(self._given.get(name)) not in choices:
+        """Only an empty field takes the default. A value that is no longer offered stays, and the list says so."""
+        if not self._given.get(name):
             self._given[name] = default if default in choices else next(iter(choices), "")
         return forms.ChoiceField(label=label, choices=[(key, str(text)) for key, text in choices.items()])
 
@@ -133,17 +155,6 @@ class EventTieForm(ServiceForm):
         if "study" in values:
             values["hfe"], values["method"] = self.studies[values.pop("study")]
         return values
-
-    def _note_conflict(self, conflict: Any) -> None:
-        super()._note_conflict(conflict)
-        if self.data["study"] == _study_seen(conflict, self.cleaned_data):
-            self.data["study"] = f"{conflict.current.hfe_id}:{conflict.current.method}"  # type: ignore[index]
-
-
-def _study_seen(conflict: Any, values: dict[str, Any]) -> str:
-    """The choice as it was when the person opened the form."""
-    seen = history.state_at(conflict.current, values["version"])
-    return f"{seen['hfe']['id']}:{seen['method']}" if seen else ""
 
 
 def _methods(hfe: Hfe) -> list[str]:

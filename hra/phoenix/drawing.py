@@ -1,11 +1,12 @@
 """Lays out a crew response tree as an event tree: time runs to the right, success straight on, failure down."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from dtbase.core.lettering import wrapped
+
 _COLUMN, _ROW, _LINE, _MARGIN, _END = 180, 38, 16, 12, 150
-_CHARACTERS = 24  # in a line of a column's heading
+_HEADING_WIDTH = 12  # in ems
 
 
 class Fork(NamedTuple):
@@ -63,4 +64,4 @@ def draw(forks: Sequence[Fork]) -> dict[str, Any]:
 
 
 def _lines(text: str) -> list[str]:
-    return textwrap.wrap(text[:500], _CHARACTERS, max_lines=3, placeholder="…")
+    return wrapped(text[:500], _HEADING_WIDTH, most_lines=3)

@@ -7,6 +7,7 @@ from causalmodels.diagram import Arrow, Box, draw
 from causalmodels.engine.reports import MEASURES
 from causalmodels.spec import Chances, FactorSpec, ModelSpec
 from dtbase.core.numbers import format_figure, format_number
+from dtbase.core.wording import cited_page, counted
 from evidence.records import ReferenceRecord
 from hra.reporting.blocks import (
     Block,
@@ -65,7 +66,8 @@ def results(model: Json, spec: ModelSpec, document: Json) -> Iterator[Block]:
                 ["Value", *spread_cells(spread, keys)],
                 ["Sampling error", *(figure_cell(spread["errors"][key]) for key in keys)],
             ],
-            f"{spread['samples']:,} samples, seed {spread['seed']}; {spread['varied']:,} inputs have a range. "
+            f"{spread['samples']:,} samples, seed {spread['seed']}; a range is given for "
+            f"{counted(spread['varied'], 'input')}. "
             "The interval does not cover errors in the model's structure.",
         )
     intervals = {row["factor"]: row["intervals"] for row in analysis.get("importance", ())}
@@ -133,7 +135,7 @@ def evidence(model: Json, spec: ModelSpec, cited: Mapping[ReferenceRecord, int])
         for entry in link.evidence.entries:
             said = [entry.statement, *(f"{label}: {text}" for label, text in _remarks(entry, counted) if text)]
             ratings = map(str, (entry.credibility, entry.strength, entry.confidence))
-            source = sources[entry.key] + (f", {entry.page}" if entry.page else "")
+            source = sources[entry.key] + (f", {cited_page(entry.page)}" if entry.page else "")
             entries.append([name, source, "\n".join(filter(None, said)), *ratings])
         for each in link.evidence.overlaps:
             decision = "Counted once" if each.decision == "once" else "Independent"

@@ -1,10 +1,10 @@
 """The geometry of the tree, the curves and the crew response diagram, from the values of `details`."""
 
 import math
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dtbase.core.lettering import wrapped
 from hra.sacada.statistics import Beta
 
 MOST_DRAWN = 64
@@ -93,7 +93,7 @@ def response_diagram(subtasks: Sequence[Mapping[str, Any]], *, ends: bool = True
     boxes = []
     for subtask, (x, y), (_, next_y) in zip(subtasks, places, places[1:], strict=False):
         onward = "M164 44h30" if next_y == y else f"M164 44h14V{_LANE - 14}H{3 - x}V{_LANE + 44}h11"
-        lines = textwrap.wrap(f"{subtask['number']}. {subtask['name']}", 23, max_lines=3, placeholder="…")
+        lines = wrapped(f"{subtask['number']}. {subtask['name']}", width=11.5, most_lines=3)
         boxes.append({"x": x, "y": y, "onward": onward, "lines": lines, "subtask": subtask})
     last_lane = 92 if places[-1][0] == places[0][0] else 140
     return {

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dtbase.core.pages import Request, paginate, whole_number
+from dtbase.core.wording import counted
 from hra.methods import Outcome, Study
 from hra.models.hfes import DataFile, Hfe
 from hra.sacada import charts
@@ -81,7 +82,8 @@ def _explained(subtask: Mapping[str, Any], source: Mapping[str, Any], task: Task
     if not subtask["no_matching_data"]:
         shown.append(("HEP, with the pooled records", subtask["posterior"]))
     compared = step and charts.curves(
-        (f"More than {step['count']} matches", step["original"]), (f"{step['count']} or more matches", step["updated"])
+        (f"More than {counted(step['count'], 'match')}", step["original"]),
+        (f"{step['count']} or more matches", step["updated"]),
     )
     return {
         "source": source,

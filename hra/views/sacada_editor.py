@@ -38,7 +38,7 @@ def edit_study(request: Request, pk: int) -> HttpResponse:
             form = StudyForm(request.POST, instance=hfe, draft=draft)
             if form.attempt(form.save, actor=request.user):
                 return onward(request, f"{hfe.get_absolute_url()}?method=sacada", "Saved.")
-    context |= {"form": form, "draft": draft, **_choices(draft, files)}
+    context |= {"form": form, "draft": form.draft, **_choices(form.draft, files)}
     return render(request, "hra/sacada/editor.html", context, status=form.status)
 
 

@@ -34,9 +34,12 @@ class SiteSettingsForm(ServiceForm):
                 required=False,
                 min_value=0,
                 max_value=WEIGHT_RANGE[1],
-                initial=instance.weights.get(str(source.pk)),
                 widget=forms.NumberInput({"placeholder": f"{source.weight:g}, the source's own"}),
             )
+
+    def stored_values(self) -> dict[str, Any]:
+        weights = {f"weight_{source}": weight for source, weight in self.instance.weights.items()}
+        return super().stored_values() | weights
 
     @property
     def weight_fields(self) -> list[forms.BoundField]:
@@ -47,9 +50,3 @@ class SiteSettingsForm(ServiceForm):
         typed = {str(source.pk): self.cleaned_data.pop(name, None) for name, source in self.sources.items()}
         weights = {**self.instance.weights, **typed}
         return {**self.cleaned_data, "weights": {key: each for key, each in weights.items() if each is not None}}
-
-    def _note_conflict(self, conflict: Any) -> None:
-        super()._note_conflict(conflict)
-        if "weights" in conflict.untouched:
-            for name, source in self.sources.items():
-                self.data[name] = conflict.current.weights.get(str(source.pk), "")  # type: ignore[index]

@@ -13,6 +13,8 @@ Json = dict[str, Any]
 
 _LEFT, _RIGHT, _TOP, _BASE = 96, 696, 14, 170  # of the densities, in a picture of 720 by 290
 _STEPS = 60
+_THIN_RATIO = 5  # a period is thin if the fullest has over this many times its records,
+_NEVER_THIN = 100  # unless it has this many
 
 
 def interval_of(estimate: Mapping[str, float]) -> tuple[float, float, float]:
@@ -53,27 +55,36 @@ def densities(update: Mapping[str, Any]) -> Json:
 
 
 def trend_chart(points: Sequence[Point], width: int = 720, height: int = 230) -> Json:
-    """Shares with their intervals, placed by date, so that a gap in the records shows as a gap."""
+    """Shares with their intervals, placed by date, so that a gap in the records shows as a gap.
+
+    A period with few records has so wide an interval that it would flatten the rest. It is marked as `thin`, stays out
+    of the line and the scale, and is cut off at the top.
+    """
     left, right, top, base = 52, width - 12, 10, height - 26
-    step = _step(max(point.share.high for point in points), 4 if height > 150 else 2)
-    lines = math.ceil(max(point.share.high for point in points) / step - 1e-9)
+    enough = min(max(point.share.entries for point in points) / _THIN_RATIO, _NEVER_THIN)
+    highest = max(point.share.high for point in points if point.share.entries >= enough)
+    step = _step(highest, 4 if height > 150 else 2)
+    lines = math.ceil(highest / step - 1e-9)
     first, span = points[0].start, (points[-1].end - points[0].start).days + 1
 
     def y(value: float) -> float:
-        return round(base - (base - top) * value / (lines * step), 1)
+        return round(base - (base - top) * min(value / (lines * step), 1), 1)
 
     marks, path, labelled = [], "", -math.inf
     for before, point in zip([None, *points], points, strict=False):
         x = round(left + (right - left) * ((point.start - first).days + (point.end - first).days + 1) / 2 / span, 1)
-        joined = before is not None and (point.start - before.end).days == 1
-        path += f"{'L' if joined else 'M'}{x} {y(point.share.value)}"
+        thin = point.share.entries < enough
+        if not thin:
+            joined = before is not None and before.share.entries >= enough and (point.start - before.end).days == 1
+            path += f"{'L' if joined else 'M'}{x} {y(point.share.value)}"
         if named := x - labelled >= 70 and x <= width - 26:
             labelled = x
         ends = {"low": y(point.share.low), "high": y(point.share.high)}
+        ends |= {"thin": thin, "above": point.share.value > lines * step}
         marks.append({"point": point, "x": x, "y": y(point.share.value), "named": named, **ends})
     grid = [{"y": y(line * step), "text": _text(line * step)} for line in range(lines + 1)]
     frame = {"width": width, "height": height, "left": left, "right": right, "labels": height - 8}
-    return {"marks": marks, "path": path, "grid": grid, **frame}
+    return {"marks": marks, "path": path, "grid": grid, "has_thin": any(mark["thin"] for mark in marks), **frame}
 
 
 def _step(span: float, most: int) -> float:

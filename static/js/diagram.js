@@ -1,4 +1,6 @@
 // Pan, zoom and selection in the causal diagram. The server draws it; this only moves the view box.
+import { mayReplace, restore } from "./unsaved.js";
+
 const canvas = document.querySelector(".canvas");
 const svg = () => document.getElementById("diagram");
 const storageKey = `diagram-view-${canvas.dataset.model}`;
@@ -112,6 +114,7 @@ document.addEventListener("click", (event) => {
   if (dragged) return event.preventDefault();
   if (url.pathname !== location.pathname) return;
   event.preventDefault();
+  if (!mayReplace(document.getElementById("panel"))) return;
   history.pushState(null, "", url);
   loadPanel();
 });
@@ -120,6 +123,7 @@ async function loadPanel() {
   const panel = document.getElementById("panel");
   await htmx.ajax("GET", location.href, { source: panel, target: panel });
   panel.scrollTop = 0;
+  restore();
 }
 
 addEventListener("popstate", loadPanel);

@@ -2,6 +2,8 @@
 // each region marked `data-live` whose content changed, unless a form in that region is in use.
 // A crowded server asks for a slower pace (dtbase/core/pacing.py); a page that has to wait says that it is behind.
 // benchmarks/load_browser.py acts as this script does, and reads its constants.
+import { controlsIn, edited } from "./controls.js";
+
 const POLL_MS = 400;
 const EXPECTANT_POLL_MS = 120; // for a moment after a change, since its result is about to follow
 const EXPECTANT_FOR_MS = 2000;
@@ -49,19 +51,9 @@ function keepSeenVersions(fresh) {
   }
 }
 
-function edited(control) {
-  if (control.type === "hidden") return false;
-  if (control.type === "checkbox" || control.type === "radio") return control.checked !== control.defaultChecked;
-  if (control.tagName === "SELECT") {
-    return control.selectedIndex !== Math.max(0, [...control.options].findIndex((option) => option.defaultSelected));
-  }
-  return control.value !== control.defaultValue;
-}
-
 function inUse(region) {
-  const controls = [...region.querySelectorAll("input, textarea, select")];
   const typing = (control) => control === document.activeElement && control.type !== "checkbox";
-  return controls.some((control) => typing(control) || edited(control));
+  return controlsIn(region).some((control) => typing(control) || edited(control));
 }
 
 // Replacing an element between the press and the release of a button would swallow the click.
@@ -156,6 +148,14 @@ function pollNow() {
   poll();
 }
 
+function causeOf(failure) {
+  if (failure.status === 401) return "You are signed out. Sign in again in another tab.";
+  if (failure.status === 403) return "Your role no longer allows this page.";
+  if (failure.status !== 404) return "The server does not answer.";
+  const ofProject = new URL(failure.url).pathname === new URL(body.dataset.pulse, location.href).pathname;
+  return ofProject ? "You are no longer a member of this project." : "What this page was about is no longer there.";
+}
+
 async function poll() {
   pollTimer = null;
   const offline = document.getElementById("offline");
@@ -163,8 +163,7 @@ async function poll() {
     await check();
     offline.hidden = true;
   } catch (failure) {
-    const cause = failure.status === 401 ? "You are signed out. Sign in again in another tab." : "The server does not answer.";
-    offline.textContent = `${cause} What this page shows may be out of date.`;
+    offline.textContent = `${causeOf(failure)} What this page shows may be out of date.`;
     offline.hidden = false;
   }
   pollTimer = setTimeout(poll, pause());

@@ -1,4 +1,4 @@
-"""axe on one page of every kind that links in the demo lead to."""
+"""axe, and the width of a phone, on one page of every kind that links in the demo lead to."""
 
 import html
 import re
@@ -19,6 +19,7 @@ MAIN |= {"hfe", "hfe-sparh", "hfe-phoenix", "hfe-sacada", "projects", "project",
 MAIN |= {"model", "model-results", "model-uncertainty", "what-if", "model-site", "new-entry", "review-queue"}
 # With these in its query, a route shows another kind of page.
 VARIANTS = {"link", "factor", "view"}
+PHONE = {"width": 375, "height": 667}
 LINKS = re.compile(r'<a [^>]*?href="(/[^"]*)"')
 
 
@@ -31,6 +32,15 @@ def findings(page):
         if rule["impact"] in ("serious", "critical")
         for node in rule["nodes"][:3]
     ]
+
+
+def overflow(page):
+    """A finding if the page has to be scrolled sideways on a phone."""
+    usual = page.viewport_size
+    page.set_viewport_size(PHONE)
+    width = page.evaluate("document.documentElement.scrollWidth")
+    page.set_viewport_size(usual)
+    return [f"{urlsplit(page.url).path}: {width} pixels wide on a phone"] if width > PHONE["width"] else []
 
 
 def kind_of(address):
@@ -81,10 +91,11 @@ def test_every_kind_of_page(person):
         waiting += [html.unescape(link) for link in LINKS.findall(answer.text())]
         page.goto(address)
         checked.add(kind)
-        found += findings(page)
+        assert "No longer offered" not in answer.text(), address
+        found += findings(page) + overflow(page)
     page.goto(report)
     expect(page.get_by_role("heading", name="Bibliography")).to_be_visible()
-    found += findings(page)
+    found += findings(page) + overflow(page)
     print(f"{len(checked)} pages:", *sorted(name for name, _ in checked))
     assert not found, "\n".join(found)
     assert {name for name, _ in checked} >= MAIN

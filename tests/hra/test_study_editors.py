@@ -226,3 +226,15 @@ def test_a_comma_that_may_separate_two_cut_sets_is_not_guessed(editing):
         assert editor.values["cut_sets"] == typed
     assert editor.post({"cut_sets": "I2 , D1,\nA1 and A2; A3"}).status_code == 302
     assert editor.hfe.phoenix["cut_sets"] == [["I2", "D1"], ["A1", "A2"], ["A3"]]
+
+
+def test_an_action_takes_its_own_levels_whatever_the_hidden_diagnosis_holds(editing):
+    editor = editing("sparh")
+    typed = {"available_time": "expansive", "available_time_action": "barely adequate"}
+    editor.post(typed | {"complexity": "obvious", "complexity_action": "nominal"}, task="action")
+    assert hep(editor.hfe, editor.hfe.sparh) == pytest.approx(1e-3 * 10)
+
+
+def test_a_refusal_names_its_place_in_the_pages_words(editing):
+    page = editing("phoenix").post(logic="typed", cut_sets="").text
+    assert (page.count("Cut sets: Give at least one"), "cut_sets:" in page.lower()) == (2, False)

@@ -8,7 +8,7 @@ from django.template.base import FilterExpression, Parser, Token
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from dtbase.core import history, layout
+from dtbase.core import history, layout, wording
 from dtbase.core.addresses import address
 from dtbase.core.memo import Memo
 from dtbase.core.models import Change, Role, Tracked
@@ -30,6 +30,10 @@ def percent(value: float | None) -> str:
     if 0 < abs(value) < 0.0005:
         return "<0.1%" if value > 0 else "about 0%"
     return f"{value:.1%}"
+
+
+register.filter(wording.counted)
+register.filter(wording.cited_page)
 
 
 @register.filter

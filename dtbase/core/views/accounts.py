@@ -6,6 +6,8 @@ from django import forms
 from django.conf import settings
 from django.contrib.auth import login, password_validation
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import PasswordChangeView
+from django.contrib.messages.views import SuccessMessageMixin
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.crypto import constant_time_compare
@@ -35,6 +37,10 @@ class SetupForm(ServiceForm):
 
 class TokenForm(ServiceForm):
     name = forms.CharField(label="What the token is for", max_length=limits.NAME)
+
+
+class ChangePassword(SuccessMessageMixin[Any], PasswordChangeView):
+    success_message = "Your password is changed. Any other browser that was signed in as you is now signed out."
 
 
 @login_not_required

@@ -143,3 +143,17 @@ def test_an_answer_meant_for_another_browser_or_from_another_issuer_is_refused(a
 def test_without_a_provider_there_is_no_single_sign_on(db):
     assert "single sign-on" not in Client().get("/login/").text
     assert Client().get("/sso/").status_code == 404
+
+
+def test_a_name_in_any_case_signs_in_and_shares_one_count_of_wrong_passwords(ann):
+    assert sign_in(username="Ann") == 302
+    for name in ("ann", "Ann", "ANN", "aNn", "anN") * 2:
+        sign_in("wrong", username=name)
+    assert [sign_in(username=name) for name in ("ann", "AnN")] == [429, 429]
+
+
+def test_an_account_keeps_its_own_password_beside_a_name_that_folds_alike(db):
+    accounts.create_account(username="Strauß", password=PASSWORD)
+    accounts.create_account(username="strauss", password="another example passphrase")
+    assert [sign_in(username=name) for name in ("Strauß", "strauss", "STRAUSS")] == [302, 200, 200]
+    assert sign_in("another example passphrase", username="strauss") == 302
