@@ -10,7 +10,9 @@ class CausalModelsConfig(AppConfig):
         from dtbase.core import history, jobs
         from evidence import signals
 
-        jobs.register("recompute", "causalmodels.computing.recompute_release", queue="slow")
+        jobs.register(
+            "recompute", "causalmodels.computing.recompute_release", queue="slow", title="the check of a release"
+        )
 
         history.restorable(models.CausalModel, causal_models.update_model, causal_models.EDITABLE)
         history.restorable(models.Factor, factors.update_factor, factors.EDITABLE)

@@ -6,7 +6,7 @@ from typing import Any
 from celery import Celery
 from django.conf import settings
 
-from dtbase.server.connections import CONNECT_SECONDS
+from dtbase.server.connections import CONNECT_SECONDS, verifying
 
 QUEUES = ("quick", "slow")
 
@@ -21,7 +21,7 @@ def _broker() -> dict[str, Any]:
             "broker_transport_options": options,
         }
     options |= {"socket_connect_timeout": CONNECT_SECONDS, "socket_timeout": CONNECT_SECONDS}
-    return {"broker_url": settings.REDIS_URL, "broker_transport_options": options}
+    return {"broker_url": verifying(settings.REDIS_URL), "broker_transport_options": options}
 
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dtbase.settings")

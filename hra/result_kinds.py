@@ -33,6 +33,7 @@ HEP_RESULT = DigestKind(
     subjects=_hfes,
     lacks=_lacks_hep,
     job="quantify-hfe",
+    title="a human error probability",
     handler="hra.computing.quantify_hfe",
     queue="quick",
 )
@@ -45,6 +46,7 @@ PLANT_RESULT = StandingKind(
     answered=Revision(Plant, "settled_revision"),
     refusal=lambda plant: f"{plant} could not be computed. {plant.problems[0]}" if plant.problems else "",
     job="compile-plant",
+    title="the plant model",
     handler="hra.compiling.compile_version",
     queue="slow",
 )
@@ -83,6 +85,7 @@ RISK_RESULT = StandingKind(
     asked=Revision(RiskStanding, "revision", key="project_id"),
     answered=Revision(RiskStanding, "computed", key="project_id"),
     job="risk",
+    title="the risk",
     handler="hra.risk_computing.calculate_risk",
     queue="quick",
     warm_up="hra.risk_computing.preload",
@@ -111,6 +114,7 @@ RANKING_RESULT = DigestKind(
     subjects=_projects,
     lacks=lambda project_id: unranked(project_id) is not None,
     job="rank-risk",
+    title="the risk ranking",
     handler="hra.risk_computing.rank_risk",
     queue="slow",
 )

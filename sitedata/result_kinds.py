@@ -52,6 +52,7 @@ def _site_kind(name: str, answered: Revision, rows: tuple[Rows, ...] = ()) -> St
         answered=answered,
         job=JOB,
         slow_job=SLOW_JOB,
+        title="a site update",
         handler="sitedata.site_update.update_site",
         queue="quick",
         own_topic=True,

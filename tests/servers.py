@@ -61,14 +61,14 @@ def postgres(folder):
 
 
 @contextmanager
-def redis_server(folder):
+def redis_server(folder, *more_options):
     """The URL of a throwaway Redis."""
     program = shutil.which("redis-server") or pytest.skip("redis-server is not installed")
     Path(folder).mkdir(parents=True, exist_ok=True)
     port, password = free_port(), secrets.token_hex(8)
     url = f"redis://:{password}@127.0.0.1:{port}/0"
     options = ["--bind", "127.0.0.1", "--port", str(port), "--requirepass", password, "--save", ""]
-    process = spawn([program, *options], cwd=folder, stdout=subprocess.DEVNULL)
+    process = spawn([program, *options, *map(str, more_options)], cwd=folder, stdout=subprocess.DEVNULL)
 
     def answers():
         assert process.poll() is None, "redis-server ended"

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.backends.signals import connection_created
 
 
 class CoreConfig(AppConfig):
@@ -6,10 +7,11 @@ class CoreConfig(AppConfig):
     label = "core"
 
     def ready(self) -> None:
-        from dtbase.core import history, layout, projects
+        from dtbase.core import history, layout, projects, value_limit
         from dtbase.core.acceptance import wiring as acceptance
         from dtbase.core.models import Project
 
+        connection_created.connect(value_limit.guard)
         history.restorable(Project, projects.update_project, ("name", "description", "allow_self_approval"))
         acceptance.connect(self)
 

@@ -26,6 +26,15 @@ def account_for(claims: Mapping[str, Any], signed_in: User | None) -> User:
     return user
 
 
+def lacks_name(claims: Mapping[str, Any]) -> bool:
+    """Whether this is a first sign-in whose claims say too little to find an invited account."""
+    claim = settings.OIDC_USERNAME_CLAIM
+    needed = [claim, "email_verified"] if claim == "email" else [claim]
+    if not claim or all(claims.get(name) not in (None, "") for name in needed):
+        return False
+    return not Identity.objects.filter(issuer=claims["iss"], subject=claims["sub"]).exists()
+
+
 def _invited(claims: Mapping[str, Any]) -> User:
     """An account that bears the claimed name and that nobody has used yet. A name alone opens no other."""
     claim = settings.OIDC_USERNAME_CLAIM

@@ -8,6 +8,7 @@ EXPORT_FILE_BYTES = 4_000 * MEGABYTE  # of a plant's records
 # The margin lets a file just over its limit reach the page that explains the limit.
 REQUEST_BYTES = EXPORT_FILE_BYTES + 56 * MEGABYTE
 PDF_BYTES = 100 * MEGABYTE
+STORED_VALUE_BYTES = 255 * MEGABYTE  # of one column of a row, such as the inputs of a result
 
 NAME = 200  # of a project, model, factor, state, keyword or tag
 TITLE = 2_000

@@ -4,7 +4,9 @@ No message repeats a URL or a driver's words: in a mistyped URL, any part may ho
 """
 
 import re
+import ssl
 from contextlib import closing
+from urllib.parse import parse_qsl, urlencode
 
 import environ
 import psycopg2
@@ -15,6 +17,10 @@ CONNECT_SECONDS = 3
 
 _ESCAPING = "Percent-encode any @, /, ?, # or % in the password."
 _CAUSES = {
+    r"no space left|disk.* full": "its disk is full",
+    r"(hostname|address) mismatch|does not match host name": "its certificate is for another host name",
+    r"certificate has expired": "its certificate has expired",
+    r"certificate verify failed": "its certificate is not signed by an authority that is trusted here",
     r"connection refused|no such file": "nothing is listening at that address",
     r"timeout|timed out|unreachable|no route": "the server does not answer",
     r"translate host name|name or service|name resolution|nodename": "the host name is not known",
@@ -65,14 +71,35 @@ def check_redis(url: str) -> None:
     malformed = ServerError(f"REDIS_URL must look like redis://:PASSWORD@HOST:PORT/0. {_ESCAPING}")
     if not url.startswith(("redis://", "rediss://", "redis+socket://")):
         raise malformed
+    _check_authority(url)
     timeouts = {"socket_connect_timeout": CONNECT_SECONDS, "socket_timeout": CONNECT_SECONDS}
     try:
-        with kombu.Connection(url, transport_options=timeouts) as connection:
+        with kombu.Connection(verifying(url), transport_options=timeouts) as connection:
             connection.ensure_connection(max_retries=0)
-    except (ValueError, TypeError):
+    except (KeyError, TypeError, ValueError):
         raise malformed from None
     except Exception as error:  # kombu passes on the errors of redis, ssl and socket
         raise ServerError(f"Cannot use the Redis server in REDIS_URL: {explain(error)}.") from None
+
+
+def verifying(redis_url: str) -> str:
+    """The same URL, made to check a TLS server's certificate and name unless it says otherwise. kombu would not."""
+    if not redis_url.startswith("rediss://"):
+        return redis_url
+    address, _, query = redis_url.partition("?")
+    options = {"ssl_cert_reqs": "required", "ssl_check_hostname": "true", **dict(parse_qsl(query))}
+    return f"{address}?{urlencode(options)}"
+
+
+def _check_authority(redis_url: str) -> None:
+    options = dict(parse_qsl(redis_url.partition("?")[2]))
+    try:
+        if "ssl_ca_certs" in options:
+            ssl.create_default_context(cafile=options["ssl_ca_certs"])
+    except OSError:
+        raise ServerError(
+            "The file that ssl_ca_certs names in REDIS_URL is missing, or holds no certificate."
+        ) from None
 
 
 def explain(error: Exception) -> str:

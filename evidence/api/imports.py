@@ -25,13 +25,14 @@ class SkippedRecordSerializer(Strict):
 class ReferenceImportSerializer(serializers.ModelSerializer[ReferenceImport]):
     owner = serializers.CharField(source="owner.username")
     state = serializers.CharField(help_text="queued, running, done or failed")
+    waiting = serializers.CharField(help_text="Why a queued import has not started, once it has waited 2 s.")
     skipped = SkippedRecordSerializer(many=True)
     warnings = serializers.ListField(child=serializers.CharField())
 
     class Meta:
         model = ReferenceImport
         fields = (
-            *("id", "project", "owner", "filename", "tag", "created_at", "state", "progress", "error"),
+            *("id", "project", "owner", "filename", "tag", "created_at", "state", "waiting", "progress", "error"),
             *("format", "found", "imported", "known", "skipped", "warnings"),
         )
 

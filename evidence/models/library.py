@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from dtbase.core import limits
 from dtbase.core.models import Job, ProjectObject, Upload, User
+from dtbase.core.waiting import reason_for
 
 
 class Attachment(models.Model):
@@ -58,6 +59,10 @@ class ReferenceImport(models.Model):
         if self.finished_at:
             return Job.State.DONE
         return self.job.state if self.job else Job.State.FAILED
+
+    @property
+    def waiting(self) -> str:
+        return reason_for(self.job)
 
     @property
     def progress(self) -> float:

@@ -7,7 +7,7 @@ from hra.services import plants
 
 
 def connect() -> None:
-    jobs.register("find-cut-sets", "hra.compiling.find_cut_sets", queue="slow")
+    jobs.register("find-cut-sets", "hra.compiling.find_cut_sets", queue="slow", title="the cut sets")
     history.restorable(Plant, plants.update_plant, plants.EDITABLE)
     demo_created.connect(_add_example)
 

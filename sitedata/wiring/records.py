@@ -7,8 +7,8 @@ def connect() -> None:
     from sitedata.models.records import RecordUpload, Source
     from sitedata.services import records
 
-    jobs.register("import-records", "sitedata.importing.import_upload", queue="quick")
-    jobs.register("import-many-records", "sitedata.importing.import_upload", queue="slow")
+    jobs.register("import-records", "sitedata.importing.import_upload", queue="quick", title="an import of records")
+    jobs.register("import-many-records", "sitedata.importing.import_upload", queue="slow", title="an import of records")
     history.restorable(Source, records.update_source, records.EDITABLE)
     history.restorable(RecordUpload, records.update_upload, ("withdrawn",))
     demo_created.connect(_let_demo_read)

@@ -24,6 +24,8 @@ class Job(models.Model):
     error = models.TextField(blank=True)
     created_at = models.DateTimeField(auto_now_add=True)
     sent_at = models.DateTimeField(null=True)
+    sends = models.PositiveIntegerField(db_default=0)  # how often the broker was given it for this attempt
+    due_at = models.DateTimeField(null=True)  # the deadline of the latest attempt
     finished_at = models.DateTimeField(null=True)
 
     class Meta:

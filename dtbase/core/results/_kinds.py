@@ -47,7 +47,7 @@ class Input:
 
 @dataclass(eq=False, kw_only=True)
 class ResultKind(ABC):
-    """Making one puts it in the graph, and registers its job. `handler` and `warm_up` are as in `jobs.register`."""
+    """Making one puts it in the graph, and registers its job. See `jobs.register` for `handler` and `title`."""
 
     name: str
     calculation: Calculation
@@ -57,14 +57,15 @@ class ResultKind(ABC):
     handler: str
     queue: Literal["quick", "slow"]
     warm_up: str = ""
+    title: str = ""
     slow_job: str = ""  # the job on the slow queue to which the handler passes a large subject
     own_topic: bool = False  # the subject is a topic of the project, whose pages are refreshed apart from the others
 
     def __post_init__(self) -> None:
         _kinds[self.name] = self
-        jobs.register(self.job, self.handler, queue=self.queue, warm_up=self.warm_up)
+        jobs.register(self.job, self.handler, queue=self.queue, warm_up=self.warm_up, title=self.title)
         if self.slow_job:
-            jobs.register(self.slow_job, self.handler, queue="slow")
+            jobs.register(self.slow_job, self.handler, queue="slow", title=self.title)
         for rows in self.rows:
             rows.signal.connect(self._follow_rows)
 

@@ -33,8 +33,14 @@ def server_page(request: Request) -> HttpResponse:
         "Failed, and not run since": failed,
         "Done lately": Job.objects.filter(state=Job.State.DONE),
     }
+    overdue = dict(jobs.overdue().values_list("pk", "kind"))
+    stuck = set(map(jobs.queue_of, overdue.values()))
+    duties = []
+    for duty, label in _DUTIES.items():
+        duties.append((label, [each for each in alive if each.duty == duty], duty in stuck, waiting[duty]))
     context = {
-        "duties": [(_DUTIES[duty], [each for each in alive if each.duty == duty], waiting[duty]) for duty in _DUTIES],
+        "duties": duties,
+        "overdue": overdue,
         "lists": [(title, rows[:_LISTED]) for title, rows in lists.items()],
         # A job's error can quote a project's data, which a server admin may not read by that alone.
         "own_projects": set(access.visible(Project, request.user).values_list("pk", flat=True)),

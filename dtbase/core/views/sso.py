@@ -43,17 +43,34 @@ def finish(request: Request) -> HttpResponse:
         "iss": {"essential": True, "values": [settings.OIDC_ISSUER]},
         "aud": {"essential": True, "values": [settings.OIDC_CLIENT_ID]},
     }
+    signed_in = request.user if request.user.is_authenticated else None
     try:
-        claims = provider.authorize_access_token(request, claims_options=expected)["userinfo"]
+        token = provider.authorize_access_token(request, claims_options=expected)
+        claims = token["userinfo"]  # Authlib's name for the claims of the ID token
+        if not signed_in and identities.lacks_name(claims):
+            claims = _from_user_info(provider, token, claims)
     except Exception as error:
         return _failed(request, error, 400)
     try:
-        user = identities.account_for(claims, request.user if request.user.is_authenticated else None)
+        user = identities.account_for(claims, signed_in)
     except PermissionDenied as denial:
         return _refused(request, str(denial), 403)
     onward = request.session.pop("after_sso", "")
     login(request, user, accounts.BACKEND)
     return redirect(onward or "projects")
+
+
+def _from_user_info(provider: Any, token: Any, claims: Any) -> Any:
+    """A strict provider tells a person's name and email address only at its UserInfo endpoint.
+
+    The answer replaces the token's claims, so that one address is never taken as verified by the mark of another.
+    """
+    if not provider.load_server_metadata().get("userinfo_endpoint"):
+        return claims
+    answer = provider.userinfo(token=token)
+    if answer.get("sub") != claims["sub"]:
+        raise ValueError("The UserInfo endpoint answered for another subject than that of the ID token.")
+    return {**answer, "iss": claims["iss"]}
 
 
 def _provider() -> Any:

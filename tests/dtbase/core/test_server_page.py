@@ -30,3 +30,19 @@ def test_a_failed_job_can_be_run_again_and_its_cause_stays_within_its_project(ca
     work("quantify")
     assert jobs.latest("quantify", draft.model.pk).state == "done"
     assert f"?job={job.pk}" not in pages(cast.admin).get("/server/").text
+
+
+def test_health_is_not_green_while_a_job_is_overdue(cast, draft, pages):
+    for duty in health.DUTIES:
+        health.beat(duty)
+    job = Job.objects.filter(pk=jobs.latest("quantify", draft.model.pk).pk)
+    job.update(state="running", due_at=timezone.now() + timedelta(hours=1))
+    call_command("health")
+    assert "stuck" not in pages(cast.admin).get("/server/").text
+    job.update(due_at=timezone.now() - timedelta(hours=1))
+    for options in ({}, {"only": "quick"}):
+        with pytest.raises(CommandError, match=r"\(quantify\) is past its deadline"):
+            call_command("health", **options)
+    call_command("health", only="slow")
+    page = pages(cast.admin).get("/server/").text
+    assert (page.count("stuck on a job"), page.count("past its deadline")) == (1, 1)

@@ -4,6 +4,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
+from dtbase.celery import QUEUES
+from dtbase.core import deadlines, jobs
 from dtbase.server import ServerError
 from dtbase.server.folder import default_folder
 from dtbase.server.supervisor import serve
@@ -36,6 +38,7 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, demo: bool, data: Path | None, host: str, port: int, **options: Any) -> None:
+        deadlines.check_setting(jobs.kinds_on(*QUEUES))
         folder = (data or default_folder()).absolute()
         try:
             counts = {name: options[name] for name in ("slow_workers", "web_processes")}

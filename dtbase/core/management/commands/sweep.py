@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management.base import BaseCommand
 from django.db import InterfaceError, OperationalError, connection
 
-from dtbase.core import health, jobs, results
+from dtbase.core import health, jobs, results, waiting
 from dtbase.server.connections import explain
 
 _PAUSE_SECONDS = 2
@@ -15,7 +15,7 @@ _PAUSE_SECONDS = 2
 class Command(BaseCommand):
     help = (
         "Queue the results that an upgrade has corrected, then keep sending again the jobs that the broker or a worker "
-        "lost. `serve` starts this."
+        "lost, and ending those that are overdue. `serve` starts this."
     )
     requires_system_checks: list[str] = []
 
@@ -30,12 +30,14 @@ class Command(BaseCommand):
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a container's first process it needs one
         health.keep_beating("sweep")
         failing = caught_up = False
+        waits = waiting.Announcer()
         while True:
             try:
                 if not caught_up:
                     results.catch_up()
                     caught_up = True
                 jobs.sweep()
+                waits.announce()
                 failing = False
             except (InterfaceError, OperationalError) as error:
                 if not failing:

@@ -13,7 +13,7 @@ from django.core.management.base import BaseCommand
 from django.db import connection
 
 from dtbase.celery import QUEUES, app
-from dtbase.core import health, jobs
+from dtbase.core import deadlines, health, jobs
 
 _NICENESS = {"quick": 4, "slow": 10}  # pages come first, then the results that people wait for
 
@@ -29,6 +29,7 @@ class Command(BaseCommand):
         )
 
     def handle(self, *, queue: str, spare_time: bool = False, **options: Any) -> None:
+        deadlines.check_setting(jobs.kinds_on(*QUEUES))
         if not settings.DATABASE_URL:
             connection.ensure_connection()  # fails with the message that every command gives
         os.nice(_NICENESS[queue])
