@@ -33,7 +33,9 @@ from dtbase.core.calculations import by_versions
 from dtbase.core.database import snapshot
 from dtbase.core.documents import compare
 from dtbase.core.documents import digest_of as digest_of
+from dtbase.core.memory import without_collection
 from dtbase.core.models import Job
+from dtbase.core.pieces import digest_in_pieces
 from dtbase.core.problems import InputError
 from dtbase.core.results import kind_named
 from evidence.selectors import alias_pairs
@@ -41,6 +43,7 @@ from evidence.selectors import alias_pairs
 _DISPUTED = "No result is shown, because pgmpy disagrees with ours. Please report this. {}"
 
 
+@without_collection()
 def quantify_model(job: Job) -> None:
     """Bring the official result, then the preview, up to the model as it is now."""
     with snapshot():
@@ -100,7 +103,7 @@ def recompute_release(job: Job) -> None:
 def _result(model: CausalModel, kind: Kind, inputs: ModelSpec, trace: dict[str, Any]) -> Result:
     """The standing result if nothing behind it changed, else a new one, not yet saved."""
     document = to_document(inputs)
-    identity = {"digest": digest_of(document), "trace": trace}
+    identity = {"digest": digest_in_pieces(document), "trace": trace}
     standing: Result | None = kind_named(kind).unchanged(model.pk, **identity)
     if standing:
         return standing

@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import Any
 
 from dtbase.core.database import snapshot
-from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
+from dtbase.core.pieces import digest_in_pieces
 from hra.calculations import PLANT
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
@@ -30,7 +30,7 @@ def calculate_risk(job: Job) -> None:
         if plant and plant.result and plant.result.calculations != PLANT.versions:
             return
         document, trace = risk_inputs(job.key)
-    digest = digest_of(document)
+    digest = digest_in_pieces(document)
     result = RISK_RESULT.unchanged(job.key, digest=digest, trace=trace)
     if result is None:
         same = results(job.key).filter(digest=digest, **RISK_RESULT.stamp).first()

@@ -1,9 +1,6 @@
 """A model's results at the midpoints of its ratings (Pence et al. 2019, sections 2.2.1 and 3.3)."""
 
-import gc
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import numpy as np
 
@@ -23,25 +20,14 @@ from causalmodels.engine.reports import (
     Target,
 )
 from causalmodels.spec import FactorSpec, LinkSpec, ModelSpec, Rows
+from dtbase.core.memory import without_collection
 from dtbase.core.problems import InputError
 from evidence.records import Aggregation
 
 _PAGE_ROWS = 4096
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A large model's many small objects form no cycles, and looking for them would take a third of the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_without_collection()
+@without_collection()
 def quantify(spec: ModelSpec, state: str | None = None) -> Quantification:
     """Marginals, strengths and importance, with P the probability of the target's `state`, by default its worst."""
     network = resolve(spec)

@@ -7,7 +7,10 @@ from causalmodels.models.structure import CausalModel, ModelPart
 from dtbase.core import limits, names
 from dtbase.core.fields import LongText
 from dtbase.core.models import Project, User
+from dtbase.core.models.pieces import SharingJSONField
 from dtbase.core.results import kind_named
+
+MODEL_LISTS = ("references", "factors", "links")  # of a model file: an edit leaves most of their items as they were
 
 
 class Kind(models.TextChoices):
@@ -36,9 +39,9 @@ class Result(_Computed):
     """Point values. Current ones, on either basis, are kept for good; a preview only until the next replaces it."""
 
     kind = models.CharField(max_length=10, choices=Kind.choices)
-    inputs = models.JSONField(help_text="The model file that was quantified.")
+    inputs = SharingJSONField(lists=MODEL_LISTS, help_text="The model file that was quantified.")
     options = models.JSONField()
-    data = models.JSONField()  # engine.reports.Quantification
+    data = SharingJSONField(lists=["links"])  # engine.reports.Quantification
     cross_check = models.JSONField(null=True)  # engine.reports.CrossCheck
     # The ids of the factors, links and approvals behind the inputs, and cautions that only the project can know.
     trace = models.JSONField()
@@ -50,6 +53,10 @@ class Result(_Computed):
     def corrections(self) -> list[str]:
         """What has been corrected in DT-BASE since it was computed."""
         return kind_named(self.kind).calculation.corrected_since(self.calculations)
+
+    @property
+    def kept_for_good(self) -> bool:
+        return self.kind != Kind.PREVIEW
 
 
 class ResultOutline(models.Model):

@@ -114,9 +114,9 @@ def _entry_records(model: CausalModel) -> dict[int, list[EntryRecord]]:
     """`entry_record` of every entry, by link. Plain rows are read several times as fast as Django's objects."""
     rating_texts = [Cast(name, TextField()) for name in RATINGS]
     entries = Entry.objects.filter(link__model=model, link__removed=False, removed=False)
-    rows = entries.values_list("link_id", "pk", "reference_id", *rating_texts, *ENTRY_TEXTS)
+    rows = entries.order_by().values_list("pk", "link_id", "reference_id", *rating_texts, *ENTRY_TEXTS)
     by_link = defaultdict(list)
-    for link, pk, reference, credibility, strength, confidence, *texts in rows:
+    for pk, link, reference, credibility, strength, confidence, *texts in sorted(rows):  # Postgres would sort on disk
         ratings = _rating(credibility), _rating(strength), _rating(confidence)
         by_link[link].append(EntryRecord(str(pk), str(reference), *ratings, *texts))
     return by_link
@@ -132,7 +132,7 @@ def _reference_records(ids: set[int]) -> tuple[dict[str, ReferenceRecord], dict[
     """The works that these references stand for, and for each merged reference the key of the one kept."""
     # Django would prepare each of many thousand ids by itself; as one array they cost almost nothing.
     wanted = Reference.objects.filter(pk__in=RawSQL("SELECT unnest(%s::bigint[])", [sorted(ids)]))
-    rows = list(wanted.values_list("pk", "merged_into_id", *Reference.record_fields))
+    rows = sorted(wanted.order_by().values_list("pk", "merged_into_id", *Reference.record_fields))
     merged = {str(row[0]): str(row[1]) for row in rows if row[1]}
     kept = Reference.objects.filter(pk__in=merged.values()).in_bulk()
     records = {}

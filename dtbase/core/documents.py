@@ -44,9 +44,14 @@ def _object(members: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def digest_of(document: Any) -> str:
-    """SHA-256 of a JSON document. Numbers go in as floats, since Postgres gives 1E+20 back as a whole number."""
+    """SHA-256 of a JSON document."""
+    return hashlib.sha256(canonical_text(document).encode()).hexdigest()
+
+
+def canonical_text(document: Any) -> str:
+    """What a digest is taken of. Numbers go in as floats, since Postgres gives 1E+20 back as a whole number."""
     plain = json.loads(json.dumps(document), parse_int=float)
-    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
+    return json.dumps(plain, sort_keys=True)
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,11 @@ from django.db import models
 from django.urls import reverse
 
 from causalmodels.models import Factor, Release
+from causalmodels.models.results import MODEL_LISTS
 from dtbase.core import limits
 from dtbase.core.fields import LongText
 from dtbase.core.models import Project, Reviewed
+from dtbase.core.models.pieces import SharingJSONField
 from hra.calculations import RANKING, RISK
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
@@ -91,14 +93,19 @@ class EventTie(Reviewed):
 
 
 class RiskResult(models.Model):
-    """The HEPs with their ties applied, and the plant's risk if there is a plant model. Kept for good."""
+    """The HEPs with their ties applied, and the plant's risk if there is a plant model."""
+
+    kept_for_good = True
 
     project = models.ForeignKey(Project, models.PROTECT, related_name="+")
     digest = models.CharField(max_length=64, help_text="SHA-256 of the inputs.")
     software = models.CharField(max_length=40)
     calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
-    inputs = models.JSONField(help_text="The document that `hra.joint` takes, with its options and seed.")
+    inputs = SharingJSONField(
+        lists=[f"models.*.model.{name}" for name in MODEL_LISTS],
+        help_text="The document that `hra.joint` takes, with its options and seed.",
+    )
     data = models.JSONField()  # hra.joint.risk.calculate
     trace = models.JSONField(help_text="The ids of the results, approvals and rows behind the inputs.")
 

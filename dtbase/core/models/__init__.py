@@ -3,6 +3,7 @@ from dtbase.core.models.activity import Change, Presence, Pulse
 from dtbase.core.models.base import ProjectObject, Tracked
 from dtbase.core.models.jobs import Heartbeat, Job, Upload
 from dtbase.core.models.people import Identity, Membership, Project, Role, Token, User
+from dtbase.core.models.pieces import Piece
 from dtbase.core.models.review import Decision, Reviewable, Reviewed, Status, Verdict
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "InputChange",
     "Job",
     "Membership",
+    "Piece",
     "Presence",
     "Project",
     "ProjectObject",
