@@ -20,10 +20,13 @@ class Circuit:
     """Formulas as one numbered graph, in which arguments come before their gates and what is shared is held once.
 
     `gates` defines names, house events as constants; any other name is an independent event. It must have no cycle.
+    The events in `constants` are taken as true or false. No gate has a constant as an argument, and the only kinds
+    of gate that are held are and, or, not, atleast and xor.
     """
 
-    def __init__(self, gates: Mapping[str, Formula]) -> None:
+    def __init__(self, gates: Mapping[str, Formula], constants: Mapping[str, bool] | None = None) -> None:
         self._gates = gates
+        self._constants = constants or {}
         self.parts: list[Any] = [False, True]  # a constant, an event's name, or (op, numbers of arguments, least, most)
         self._events: dict[str, int] = {}
         self._known: dict[Houses, dict[str, int]] = {}
@@ -41,6 +44,9 @@ class Circuit:
                 if isinstance(item, str):
                     if item in known:
                         numbers.append(known[item])
+                        continue
+                    if item in self._constants:
+                        numbers.append(int(self._constants[item]))
                         continue
                     if item not in gates:
                         known[item] = number = events.setdefault(item, len(parts))
@@ -69,13 +75,67 @@ class Circuit:
                 numbers.append(number)
 
     def join(self, op: str, numbers: Sequence[int], least: int = 0, most: int = 0) -> int:
-        if len(numbers) < 2 and op in ("and", "or"):
-            return numbers[0] if numbers else int(op == "and")
-        part = (op, tuple(numbers), least, most)
+        """The number of a gate of any kind. Constants are folded, so it is 0 or 1 if they decide it."""
+        if op in ("and", "or"):
+            return self._and_or(op, numbers)
+        if op in ("not", "nor"):
+            return self._not(self._and_or("or", numbers))
+        if op == "nand":
+            return self._not(self._and_or("and", numbers))
+        if op == "imply":
+            return self._and_or("or", (self._not(numbers[0]), numbers[1]))
+        if op == "atleast":
+            return self._at_least(least, numbers)
+        if op == "cardinality":
+            return self._and_or("and", (self._at_least(least, numbers), self._not(self._at_least(most + 1, numbers))))
+        if op == "xor":
+            return self._xor(numbers)
+        if op == "iff":
+            return self._not(self._xor(numbers))
+        raise ValueError(f"There is no gate of the kind {op!r}.")
+
+    def _and_or(self, op: str, numbers: Sequence[int]) -> int:
+        deciding = int(op == "or")
+        distinct = dict.fromkeys(numbers)
+        if deciding in distinct:
+            return deciding
+        distinct.pop(1 - deciding, None)
+        return self._gate(op, tuple(distinct)) if len(distinct) > 1 else next(iter(distinct), 1 - deciding)
+
+    def _not(self, number: int) -> int:
+        if number < 2:
+            return 1 - number
+        part = self.parts[number]
+        return part[1][0] if part.__class__ is tuple and part[0] == "not" else self._gate("not", (number,))
+
+    def _at_least(self, least: int, numbers: Sequence[int]) -> int:
+        least -= numbers.count(1)
+        undecided = tuple(number for number in numbers if number > 1)
+        if not 0 < least <= len(undecided):
+            return int(least <= 0)
+        if least in (1, len(undecided)):
+            return self._and_or("or" if least == 1 else "and", undecided)
+        return self._gate("atleast", undecided, least)
+
+    def _xor(self, numbers: Sequence[int]) -> int:
+        undecided = tuple(number for number in numbers if number > 1)
+        odd = self._gate("xor", undecided) if len(undecided) > 1 else self._and_or("or", undecided)
+        return self._not(odd) if numbers.count(1) % 2 else odd
+
+    def _gate(self, op: str, numbers: tuple[int, ...], least: int = 0) -> int:
+        part = (op, numbers, least, 0)
         number = self._shared.setdefault(part, len(self.parts))
         if number == len(self.parts):
             self.parts.append(part)
         return number
+
+    def reached(self, roots: Sequence[int]) -> list[int]:
+        """The numbers of `roots` and of all gates and events below them, arguments first."""
+        parts, wanted = self.parts, set(roots)
+        for number in range(max(roots, default=0), 1, -1):
+            if number in wanted and parts[number].__class__ is tuple:
+                wanted.update(parts[number][1])
+        return sorted(wanted)
 
     @property
     def coherent(self) -> bool:
@@ -84,8 +144,11 @@ class Circuit:
 
     def build(self, roots: Sequence[int], limit: int | None = None, room: int = limits.KEPT_NODES) -> list[Diagram]:
         """Raises TooLarge past `limit` nodes at work, or `room` nodes in the results together."""
-        attempts = [partial(_attempt, self.parts, roots, room, order) for order in _ORDERS]
-        return within(limit or limits.NODES, BDDManager, len(self._events), attempts)
+        new = {number: place for place, number in enumerate(self.reached([0, 1, *roots]))}
+        parts = [self.parts[number] for number in new]
+        parts = [(p[0], tuple(map(new.__getitem__, p[1])), *p[2:]) if p.__class__ is tuple else p for p in parts]
+        attempts = [partial(_attempt, parts, [new[root] for root in roots], room, order) for order in _ORDERS]
+        return within(limit or limits.NODES, BDDManager, sum(part.__class__ is str for part in parts), attempts)
 
 
 def _attempt(parts: list[Any], roots: Sequence[int], room: int, order: "_Order", manager: Any) -> list[Diagram]:
