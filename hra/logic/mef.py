@@ -1,23 +1,18 @@
 """Reads a plant model from Open-PSA Model Exchange Format files, with the meaning that SCRAM gives them."""
 
-import gc
-import math
-from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from dtbase.core.compression import unpacked
 from dtbase.core.problems import InputError
-from hra.logic import limits
 from hra.logic._checking import Checker
 from hra.logic._event_trees import EventTrees
+from hra.logic._files import Files as Files
+from hra.logic._files import check_settings, unpack, without_collector
 from hra.logic._groups import Group
 from hra.logic._scope import Definition, Scope, each_of, in_order
 from hra.logic._xml import Document
 from hra.logic.expressions import parameters_in
 from hra.logic.formulas import Formula, Gate
-from hra.logic.model import HISTOGRAM_READINGS, MISSION_TIME, BasicEvent, Expression, PlantModel
-
-Files = Sequence[tuple[str, bytes]]  # each with its name
+from hra.logic.model import MISSION_TIME, BasicEvent, Expression, PlantModel
 
 _DATA = {"define-basic-event", "define-house-event", "define-parameter"}
 _IN_FAULT_TREE = {*_DATA, "define-gate", "define-component", "define-CCF-group"}
@@ -32,37 +27,16 @@ def read_mef(files: Files, mission_time: float = MISSION_TIME, histograms: str =
 
     `histograms` is one of `HISTOGRAM_READINGS`. Without it they are read as "weights", and each gets a warning.
     """
-    if histograms and histograms not in HISTOGRAM_READINGS:
-        raise InputError(f"Histograms are read as “weights” or as “values”, not as “{histograms[:40]}”.")
-    if not 0 <= mission_time < math.inf:
-        raise InputError("The mission time must be a number of hours, and not negative.")
-    collecting = gc.isenabled()
-    gc.disable()  # reading makes many objects and no cycles, and the collector would go through them again and again
-    try:
+    check_settings(mission_time, histograms)
+    with without_collector():
         return Reader(files, histograms).model(mission_time)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def _unpacked(files: Files) -> Files:
-    """The limit on their size holds for the files as they are given, and again for what is inside gzipped ones."""
-    limits.check_size([len(content) for _, content in files])
-    plain: list[tuple[str, bytes]] = []
-    for name, content in files:
-        try:
-            plain.append((name, unpacked(content, limits.BYTES)))
-        except InputError as error:
-            raise InputError(str(error), name) from None
-        limits.check_size([len(content) for _, content in plain])
-    return plain
 
 
 class Reader:
     """First notes every definition, since a name may be used before it is defined, or in another file."""
 
     def __init__(self, files: Files, histograms: str = "") -> None:
-        files = _unpacked(files)
+        files = unpack(files)
         self.scope, self.documents = Scope(histograms), list[Document]()
         self._members: dict[str, list[str]] = {}
         self._warnings: list[str] = []

@@ -1,11 +1,11 @@
 """A plant model as it was read. Private events and parameters go by their full path, such as "Train.Pump.root"."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from hra.logic.formulas import Formula, names_in
+from hra.logic.formulas import Formula, Gate, names_in
 
 MISSION_TIME = 8760.0  # hours
 
@@ -13,6 +13,14 @@ MISSION_TIME = 8760.0  # hours
 HISTOGRAM_READINGS = {
     "weights": "The bin's weight, as in SCRAM",
     "values": "The value that is drawn, as in the MEF specification",
+}
+
+Format = Literal["mef", "saphsolve", "mard", "cut-sets"]
+FORMATS: dict[str, str] = {
+    "mef": "Open-PSA MEF",
+    "saphsolve": "SAPHSOLVE input",
+    "mard": "SAPHIRE flat files (MAR-D)",
+    "cut-sets": "a list of cut sets",
 }
 
 
@@ -91,6 +99,7 @@ class Leg(NamedTuple):
 class Path:
     """One way from an initiating event to a sequence. Each formula has the house events that were set before it.
 
+    A flag set is among those house events, and it may set a basic event true or false as well.
     Paths of one `share` collected the same `factors` at the same places, so their formulas are joined by "or".
     `through` names the sequences that it has passed, each of which links to a further event tree.
     """
@@ -122,9 +131,47 @@ class Initiator:
         return frozenset(path.sequence for path in (*self.paths, *self.transfers))
 
 
+class ProcessFlag(NamedTuple):
+    """How SAPHIRE's cut sets treat a tree on a path. A tree without one fails by its logic, and its success deletes.
+
+    "I": the complemented logic of a success joins the cut sets.
+    "W": the complement of the tree's own `event` joins them. The exact solution uses the logic, and not this event.
+    "Y": the own `event` stands for the tree, in failure and success. The path names that event, and no gate.
+    """
+
+    flag: Literal["I", "W", "Y"]
+    event: str = ""  # a basic or house event; "I" has none
+
+
+class Substitution(NamedTuple):
+    """A rule for every cut set in which `hypothesis` holds. It names only basic events.
+
+    Without a `source` it states that the hypothesis implies the `target`: False deletes the cut set (a delete term),
+    and an event joins it (a recovery rule). With a `source`, those events are taken out of the cut set and the target
+    is put in (True puts in nothing). That changes cut sets and no formula, so the model has no exact solution.
+    """
+
+    name: str
+    hypothesis: Formula
+    source: tuple[str, ...]
+    target: str | bool
+
+
+class Phase(NamedTuple):
+    """A share of the time, which is the value of the `factor` of that number, with the house events that it sets."""
+
+    name: str
+    factor: int
+    houses: tuple[tuple[str, bool], ...]
+
+
 @dataclass(frozen=True, eq=False)
 class PlantModel:
-    """`gates` also holds each member of a common-cause group, as the "or" of the events that fail it."""
+    """`gates` also holds each member of a common-cause group, as the "or" of the events that fail it.
+
+    On a path from SAPHIRE's files a failed tree is a name, and a success is Gate("not", (name,)). The name is that of
+    a gate, or of a basic or house event if the tree has no logic or none is used.
+    """
 
     gates: Mapping[str, Formula]
     houses: Mapping[str, bool]
@@ -142,6 +189,38 @@ class PlantModel:
     attributes: Mapping[tuple[str, str], Mapping[str, str]]
     mission_time: float = MISSION_TIME
     warnings: tuple[str, ...] = ()
+    format: Format = "mef"
+    cutoff: float | None = None  # the files' own, which includes the initiating frequency
+    process_flags: Mapping[str, ProcessFlag] = field(default_factory=dict)  # by the name on a path
+    # An event that has other values in other files is one basic event for each value. All are listed under its name.
+    variants: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    substitutions: tuple[Substitution, ...] = ()
+    # Of the alignments. The paths hold them already; a top gate is the sum over these of factor times probability.
+    phases: tuple[Phase, ...] = ()
+
+    @property
+    def only_cut_sets(self) -> bool:
+        """Whether the files held no logic, so that nothing is known of what their cutoff dropped."""
+        return self.format == "cut-sets"
+
+    @cached_property
+    def constraints(self) -> tuple[Formula, ...]:
+        """The substitutions without a source. The exact solution joins them by "and" to each top gate and path."""
+        return tuple(
+            Gate("or", (Gate("not", (each.hypothesis,)), each.target)) for each in self.substitutions if not each.source
+        )
+
+    @property
+    def why_not_exact(self) -> str:
+        """Empty if the model has an exact solution."""
+        for each in self.substitutions:
+            if each.source:
+                return f"The substitution “{each.name}” exchanges events in cut sets, which no exact solution can do."
+        return ""
+
+    def variants_of(self, event: str) -> tuple[str, ...]:
+        """The basic events that a tie to `event` reaches. Where a flag set makes it true or false, it stays so."""
+        return self.variants.get(event, (event,))
 
     @cached_property
     def users(self) -> dict[str, list[str]]:
