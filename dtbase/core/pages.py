@@ -13,6 +13,7 @@ from django_htmx.middleware import HtmxDetails
 
 from dtbase.core import access, pulse
 from dtbase.core.commands import printable
+from dtbase.core.downloads.mode import check_rows, downloading, rows_shown
 from dtbase.core.forms import ServiceForm
 from dtbase.core.models import Project, Role, User
 
@@ -42,8 +43,14 @@ def posted(request: Request) -> tuple[Any, Any]:
     return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 
-def paginate(request: Request, rows: Any, per_page: int = PER_PAGE) -> Page[Any]:
-    return Paginator(rows, per_page).get_page(request.GET.get("page"))
+def paginate(request: Request, rows: Any, per_page: int = PER_PAGE, count: int | None = None) -> Page[Any]:
+    """For a download, the one page holds all rows. Give their `count` if it is known, and slow to find."""
+    paginator = Paginator(rows, rows_shown(per_page))
+    if count is not None:
+        paginator.count = count
+    if downloading():
+        check_rows(paginator.count)
+    return paginator.get_page(request.GET.get("page"))
 
 
 def whole_number(request: Request, name: str, default: int = 0) -> int:
