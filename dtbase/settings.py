@@ -80,6 +80,7 @@ MIDDLEWARE = [
     "dtbase.core.middleware.PlainRefusals",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "dtbase.core.downloads.middleware.table_downloads",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "dtbase.urls"

@@ -3,9 +3,12 @@
 The objects are built once, and each request is undone. tests/access/least_roles/ says who may do what.
 """
 
+import csv
+import io
 import re
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import lxml.html
 import pytest
 from django.urls import resolve
 
@@ -284,3 +287,29 @@ def test_junk_in_a_query_is_no_server_error(world, opened, junk):
         if names and "?" not in path and route != "/api/v1/schema/":
             query = "&".join(f"{name}={junk}" for name in names)
             assert world.ask(most(RULES[route]["get"]), "get", f"{path}?{query}").status_code < 500, path
+
+
+def test_every_table_of_every_page_downloads_with_all_its_rows_and_figures(world, opened):
+    """The tables are counted apart from the code that finds them. A release's report has files of its own."""
+    wrong, tried = [], set()
+    for path, (route, answer, _) in opened.items():
+        if answer.status_code != 200 or "/api/" in route or not answer.get("Content-Type", "").startswith("text/html"):
+            continue
+        page = lxml.html.fromstring(answer.body or b"<p></p>")
+        for shown in page.xpath("//table[not(ancestor::table)][not(@data-no-download)]"):
+            if shown.xpath(".//select | .//textarea | .//input[not(@type) or @type='text' or @type='number']"):
+                continue  # an editor
+            links = shown.xpath("following-sibling::*[1][@class='table-downloads']/a/@href")
+            if len(links) != 2:
+                wrong.append((path, "has no links"))
+                continue
+            tried.add(links[0].rpartition("=")[2])
+            file = world.ask(most(RULES[route]["get"]), "get", links[0])
+            rows = list(csv.reader(io.StringIO(file.body.decode("utf-8-sig"))))
+            if file.status_code != 200 or file.changed or len(rows) <= len(shown.xpath("./tbody/tr")):
+                wrong.append((links[0], file.status_code, len(rows)))
+            elif lost := [each for each in shown.xpath("./tbody//data/@value") if each not in file.body.decode()]:
+                wrong.append((links[0], "lost", lost))
+            elif "{}" in route and world.ask("outsider", "get", links[0]).status_code != 404:
+                wrong.append((links[0], "reaches an outsider"))
+    assert not wrong and len(tried) > 40, (wrong, len(tried))

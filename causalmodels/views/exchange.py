@@ -19,6 +19,7 @@ from causalmodels.services.importing import import_model, not_imported
 from causalmodels.spec import ModelSpec
 from causalmodels.views.common import find_model, model_frame
 from dtbase.core import access
+from dtbase.core.downloads.mode import rows_shown
 from dtbase.core.models import Project, Role, User
 from dtbase.core.pages import Request, download, frame, onward, posted, whole_number
 from dtbase.core.problems import InputError
@@ -74,7 +75,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
 
 def _contents(spec: ModelSpec) -> dict[str, Any]:
     entries = sum(len(link.evidence.entries) for link in spec.links)
-    return {"spec": spec, "entry_count": entries, "links": spec.links[:_LISTED]}
+    return {"spec": spec, "entry_count": entries, "links": spec.links[: rows_shown(_LISTED)]}
 
 
 def sheet_template(request: Request) -> HttpResponse:

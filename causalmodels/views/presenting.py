@@ -1,17 +1,21 @@
 """A result's numbers, arranged for the result pages and for a release."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from causalmodels import charts
 from causalmodels.engine.point import factor_table
-from causalmodels.engine.reports import MEASURES
+from causalmodels.engine.reports import MEASURES, TablePage
 from causalmodels.engine.site import updated_rows
 from causalmodels.models import Factor, Kind
 from causalmodels.selectors.intervals import interval_of
 from causalmodels.selectors.results import Numbers, job_error
+from causalmodels.spec import ModelSpec
+from dtbase.core.downloads.mode import downloading, rows_shown
 
 TABLE_ROWS = 64
+_ROWS_AT_ONCE = 1000
 SITE_ROWS = 8
 RANKED_ROWS = 50
 LISTED_ROWS = 100
@@ -60,6 +64,7 @@ def _measured(numbers: Numbers, importance: list[dict[str, Any]], measure: str) 
 
 def importance_of(numbers: Numbers, measure: str | None, *, whole: bool = True) -> dict[str, Any]:
     """The ranking is made only if a template has not kept its rows. Unless `whole`, long tables are cut short."""
+    whole = whole or downloading()
     measure = measure if measure in MEASURES else MEASURES[0]
     return {
         "ranking": partial(ranking, numbers, measure, None if whole else RANKED_ROWS),
@@ -101,7 +106,8 @@ def factor_numbers(numbers: Numbers, factor: Factor, offset: int = 0) -> dict[st
     name = numbers.name_of(factor.pk)
     if name is None:
         return {}
-    table = factor_table(numbers.outline.around(name), name, offset, TABLE_ROWS)
+    spec = numbers.outline.around(name)
+    table = _whole_table(spec, name) if downloading() else factor_table(spec, name, offset, TABLE_ROWS)
     links = {link["cause"]: pk for pk, link in numbers.links.items() if link["effect"] == name}
     own = _measured(numbers, [row for row in numbers.importance if row["id"] == factor.pk], MEASURES[0])
     importance = own[0]["cells"] if own else []
@@ -122,8 +128,16 @@ def factor_numbers(numbers: Numbers, factor: Factor, offset: int = 0) -> dict[st
     }
 
 
+def _whole_table(spec: ModelSpec, name: str) -> TablePage:
+    first = factor_table(spec, name, 0, _ROWS_AT_ONCE)
+    rows = list(first.rows)
+    while len(rows) < min(first.total_rows, rows_shown(TABLE_ROWS)):
+        rows += factor_table(spec, name, len(rows), _ROWS_AT_ONCE).rows
+    return replace(first, rows=tuple(rows))
+
+
 def _site_rows(numbers: Numbers, name: str) -> dict[str, Any]:
     """The rows with the most records."""
     spec = numbers.outline.around(name)
     rows = sorted((row for row in updated_rows(spec, name) if row.entries), key=lambda row: -row.entries)
-    return {"site_rows": rows[:SITE_ROWS], "more_site_rows": max(len(rows) - SITE_ROWS, 0)}
+    return {"site_rows": rows[: rows_shown(SITE_ROWS)], "more_site_rows": max(len(rows) - SITE_ROWS, 0)}

@@ -16,6 +16,7 @@ from dtbase.core import access, review, workflow
 from dtbase.core.acceptance import marks
 from dtbase.core.acceptance import selectors as unaccepted
 from dtbase.core.acceptance.views import waiting_list
+from dtbase.core.downloads.mode import rows_shown
 from dtbase.core.models import Project
 from dtbase.core.pages import Request, frame, onward, paginate, whole_number
 from dtbase.core.views.review_list import ReviewList
@@ -79,4 +80,4 @@ def waiting_for_me(request: Request) -> HttpResponse:
 
 
 def _sections(lists: Mapping[str, QuerySet[Any]]) -> list[tuple[str, int, QuerySet[Any]]]:
-    return [(title, count, rows[:_LISTED]) for title, rows in lists.items() if (count := rows.count())]
+    return [(title, count, rows[: rows_shown(_LISTED)]) for title, rows in lists.items() if (count := rows.count())]

@@ -19,6 +19,7 @@ from causalmodels.views._drawing import model_diagram, render_with_diagram
 from causalmodels.views.common import find_model, link_counts, model_frame
 from causalmodels.views.links import link_context
 from dtbase.core.database import snapshot
+from dtbase.core.downloads.mode import rows_shown
 from dtbase.core.models import Role
 from dtbase.core.pages import Request, onward, whole_number
 from dtbase.core.templatetags.display import history_url
@@ -90,7 +91,7 @@ def _panel(request: Request, model: CausalModel, shown: Outlook) -> dict[str, An
         return {"panel": "causalmodels/_link_panel.html", **link_context(request, link)}
     if (pk := whole_number(request, "factor")) and (factor := model.factor_set.filter(pk=pk).first()):
         return {"panel": "causalmodels/_factor_panel.html", **_factor(request, factor, shown)}
-    ranking = partial(presenting.ranking, shown.numbers, most=_RANKED) if shown.numbers else None
+    ranking = partial(presenting.ranking, shown.numbers, most=rows_shown(_RANKED)) if shown.numbers else None
     return {"panel": "causalmodels/_overview_panel.html", "ranking": ranking}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from dtbase.core.downloads.mode import rows_shown
 from dtbase.core.pages import Request, paginate, whole_number
 from dtbase.core.wording import counted
 from hra.methods import Outcome, Study
@@ -35,7 +36,7 @@ def present(request: Request, hfe: Hfe, study: Study, outcome: Outcome) -> dict[
         "page": page,
         "counts": counts,
         "diagram": charts.response_diagram(list(page), ends=not page.has_next()),
-        "contributors": ranked[:_CONTRIBUTORS],
+        "contributors": ranked[: rows_shown(_CONTRIBUTORS)],
         "chosen": chosen,
         **_explained(chosen, sources[chosen["data"]], task, whole_number(request, "step", -1)),
     }

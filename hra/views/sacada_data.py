@@ -7,6 +7,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from dtbase.core import access
+from dtbase.core.downloads.mode import rows_shown
 from dtbase.core.models import Project, Role
 from dtbase.core.pages import Request, download, form_page, frame, onward, paginate, posted, removal_page
 from dtbase.core.problems import InputError
@@ -53,7 +54,7 @@ def file_page(request: Request, pk: int) -> HttpResponse:
         return render(request, "hra/sacada/file.html", {**context, "problem": error}, status=400)
     names = names_of(file)
     for key in ("critical", "left_out", "fewer", "gaps", "tests"):
-        found[f"{key}_count"], found[key] = len(found[key]), found[key][:_LISTED]
+        found[f"{key}_count"], found[key] = len(found[key]), found[key][: rows_shown(_LISTED)]
         for test in found[key]:
             test |= {"label": names.pair(test), "url": records_url(file, pairs("with", [test]))}
     for bit, test in enumerate(found["critical"]):

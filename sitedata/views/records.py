@@ -4,15 +4,16 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from django.core.paginator import Paginator
+from django.db.models import F
 from django.db.models.functions import Left
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from dtbase.core import access
+from dtbase.core.downloads.mode import downloading
 from dtbase.core.models import Membership, Project, Role
-from dtbase.core.pages import PER_PAGE, Request, form_page, frame, paginate, posted, removal_page
+from dtbase.core.pages import Request, form_page, frame, paginate, posted, removal_page
 from sitedata.forms.records import FileForm, GrantForm, NewSourceForm, RecordFilter, SourceForm
 from sitedata.models.records import Listing, NarrativeGrant, Record, Source
 from sitedata.selectors import records as selectors
@@ -87,11 +88,10 @@ def record_list(request: Request, pk: int) -> HttpResponse:
     if form.is_valid():
         left_out = form.cleaned_data["show"] == "left-out"
         records, count = selectors.listed_records(source, left_out=left_out, **form.conditions())
-        paginator = Paginator(records.values_list("pk", flat=True), PER_PAGE)
-        paginator.count = count
-        page = paginator.get_page(request.GET.get("page"))
+        page = paginate(request, records.values_list("pk", flat=True), count=count)
         shown = Record.objects.filter(pk__in=list(page)).defer("text", "codes")
-        context |= {"page": page, "records": shown.annotate(start=Left("text", 201)) if context["reading"] else shown}
+        start = F("text") if downloading() else Left("text", 201)
+        context |= {"page": page, "records": shown.annotate(start=start) if context["reading"] else shown}
     context |= {"source": source, "form": form}
     return render(request, "sitedata/records/records.html", context, status=400 if form.errors else 200)
 

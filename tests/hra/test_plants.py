@@ -128,7 +128,8 @@ def test_every_link_between_the_pages_opens_and_ties_are_marked(cast, pages, upl
         assert answer.status_code == 200, address
         texts[address.split("/", 3)[3]] = answer.text
         links = map(html.unescape, re.findall(r'href="(/plants/[^"]*)"', answer.text))
-        waiting += [link for link in dict.fromkeys(links) if link not in waiting and "measure/?" not in link]
+        links = [link for link in links if "measure/?" not in link and "download_table" not in link]
+        waiting += [link for link in dict.fromkeys(links) if link not in waiting]
     for page in ("gate/?name=FEED-BLEED", "events/", "figure/?key=end-state%3ACore+damage"):
         assert "HFE: Bleed &lt;i&gt;" in texts[page]
     assert texts["event-tree/?name=LOFW-tree"].count("has a tied HFE") == 2

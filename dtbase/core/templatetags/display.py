@@ -1,15 +1,18 @@
 """Filters and tags that every template has."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from django import template
+from django.template import defaultfilters
 from django.template.base import FilterExpression, Parser, Token
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
 from dtbase.core import history, layout, wording
 from dtbase.core.addresses import address
+from dtbase.core.downloads.mode import downloading, rows_shown
 from dtbase.core.memo import Memo
 from dtbase.core.models import Change, Role, Tracked
 from dtbase.core.numbers import format_number
@@ -20,6 +23,8 @@ register = template.Library()
 @register.filter
 def num(value: float | None, digits: int = 3) -> str:
     """A missing template variable arrives as "", and is no number either."""
+    if downloading() and isinstance(value, int | float):
+        return _in_full(value)
     return format_number(value if isinstance(value, int | float) else None, digits)
 
 
@@ -27,9 +32,36 @@ def num(value: float | None, digits: int = 3) -> str:
 def percent(value: float | None) -> str:
     if not isinstance(value, int | float):
         return "undefined"
+    if downloading():
+        return f"{_in_full(100 * value)}%"
     if 0 < abs(value) < 0.0005:
         return "<0.1%" if value > 0 else "about 0%"
     return f"{value:.1%}"
+
+
+@register.filter(is_safe=True)
+def floatformat(value: Any, arg: Any = -1) -> str:
+    """Django's filter, except that a download gets every digit."""
+    if downloading() and isinstance(value, float):
+        return _in_full(value)
+    return defaultfilters.floatformat(value, arg)
+
+
+@register.filter(is_safe=True)
+@defaultfilters.stringfilter
+def truncatechars(text: str, length: int) -> str:
+    """Django's filter, except that a download gets the whole text."""
+    return text if downloading() else defaultfilters.truncatechars(text, length)
+
+
+def _in_full(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+@register.filter
+def first_on_screen(rows: Sequence[Any], most: int) -> Sequence[Any]:
+    """In place of `slice` for the rows of a table, so that its download has them all."""
+    return rows[: rows_shown(most)]
 
 
 register.filter(wording.counted)
@@ -138,5 +170,7 @@ class _Shared(template.Node):
         self.rendered: Memo[str] = Memo(keep)
 
     def render(self, context: template.Context) -> str:
+        if downloading():
+            return self.nodelist.render(context)
         key = tuple(each.resolve(context) for each in self.keys)
         return self.rendered.get(key, lambda: self.nodelist.render(context))

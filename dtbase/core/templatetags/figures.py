@@ -10,6 +10,7 @@ from django import template
 from django.utils.safestring import mark_safe
 
 from dtbase.core import names
+from dtbase.core.downloads.mode import downloading
 from dtbase.core.numbers import Rounded, format_interval, rounded, rounded_change, rounded_interval
 
 register = template.Library()
@@ -55,7 +56,9 @@ def change(difference: Any) -> str:
 @register.simple_tag
 def percent_change(share: Any) -> str:
     """A relative change with its sign, such as "+12%" or "-0.030%"."""
-    return f"{rounded_change(100 * share).text}%" if isinstance(share, int | float) else "undefined"
+    if not isinstance(share, int | float):
+        return "undefined"
+    return f"{100 * float(share):+}%" if downloading() else f"{rounded_change(100 * share).text}%"
 
 
 def _rounded(value: Any, interval: Any, beside: Any) -> Rounded | None:

@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from dtbase.core import access, health, jobs
+from dtbase.core.downloads.mode import rows_shown
 from dtbase.core.models import Job, Project
 from dtbase.core.pages import Request, onward, whole_number
 
@@ -41,7 +42,7 @@ def server_page(request: Request) -> HttpResponse:
     context = {
         "duties": duties,
         "overdue": overdue,
-        "lists": [(title, rows[:_LISTED]) for title, rows in lists.items()],
+        "lists": [(title, rows[: rows_shown(_LISTED)]) for title, rows in lists.items()],
         # A job's error can quote a project's data, which a server admin may not read by that alone.
         "own_projects": set(access.visible(Project, request.user).values_list("pk", flat=True)),
     }
