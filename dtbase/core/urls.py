@@ -26,7 +26,7 @@ urlpatterns = [
     path("account/", accounts.account, name="account"),
     path(
         "account/password/",
-        auth.PasswordChangeView.as_view(
+        accounts.ChangePassword.as_view(
             template_name="core/form.html",
             success_url=reverse_lazy("account"),
             extra_context={"title": "Change your password", "cancel": reverse_lazy("account")},

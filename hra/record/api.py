@@ -62,7 +62,7 @@ class RecordComparisonSerializer(serializers.Serializer[Any]):
     unaccepted = UnacceptedField(source="current.result")
 
 
-class RecordSerializer(serializers.Serializer[Any]):
+class FigureOfRecordSerializer(serializers.Serializer[Any]):
     project = serializers.IntegerField(source="pk")
     adoption = serializers.SerializerMethodField()
     figures = serializers.SerializerMethodField()
@@ -83,7 +83,7 @@ class RecordViewSet(VisibleViewSet):
     """Each project's figure of record beside its current one, by the project's id."""
 
     queryset = Project.objects.order_by("pk")
-    serializer_class = RecordSerializer
+    serializer_class = FigureOfRecordSerializer
 
 
 def register(router: BaseRouter) -> None:

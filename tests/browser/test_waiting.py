@@ -30,6 +30,5 @@ def test_an_import_says_why_it_waits(site, person):
         page.locator("input[type=file]").set_input_files(file)
         page.get_by_role("button", name="Import").click()
         expect(page.get_by_text("the server is busy with a search for duplicates of this project")).to_be_visible()
-        page.screenshot(path="/tmp/server_wait.png")
     expect(page.get_by_role("progressbar")).to_have_count(0)
     assert query(database, "SELECT 1 FROM evidence_reference WHERE title = 'An example that waited'")

@@ -16,6 +16,7 @@ from tests import servers
 
 RELEASES = sorted(path for path in (servers.ROOT / "tests" / "fixtures").glob("[0-9]*"))
 LATEST = RELEASES[-1] / "backup.zip"
+BEFORE_ACCEPTANCE = ("0.1.0", "0.2.0", "0.3.0")
 PDF = b"%PDF-1.4\n% An example attachment.\n" + bytes(range(256))
 # Leaves the folder as the old version left it, which `dtbase restore` would go on to upgrade.
 AS_IT_WAS = """
@@ -75,11 +76,14 @@ def test_a_data_folder_of_each_release_is_backed_up_upgraded_and_whole(release, 
         if "risk" in was:
             risk = servers.wait_for(partial(corrected_risk, get))
             assert risk["data"]["figures"][0]["value"] == was["risk"]  # no correction concerns the demo's
-            assert PLANT.corrections[0] in get("project-releases/1/").json()["corrections"]
+            corrected_since = get("project-releases/1/").json()["corrections"]
+            assert (PLANT.corrections[0] in corrected_since) == (release.name in BEFORE_ACCEPTANCE)
             (tmp_path / "release.zip").write_bytes(get("project-releases/1/export/").content)
             verdict = json.loads(servers.dtbase("verify", tmp_path / "release.zip", "--json").stdout)
             assert (verdict["matches"], verdict["digest"]) == (True, was["release_digest"])
             check_rankings(get, verdict, first_rule=release.name == "0.2.0")
+        if release.name in BEFORE_ACCEPTANCE:
+            check_existing_values_are_accepted_in_one_step(get, reviewer, server)
         running = servers.dtbase("backup", tmp_path / "running.zip", "--data", tmp_path)
         assert running.returncode == 0, running.stderr
 
@@ -89,6 +93,14 @@ def test_a_data_folder_of_each_release_is_backed_up_upgraded_and_whole(release, 
     before = migrations(release / "backup.zip")
     upgraded = before != migrations(tmp_path / "running.zip")
     assert [migrations(each) for each in tmp_path.glob("backups/before-*.zip")] == [before] * upgraded
+
+
+def check_existing_values_are_accepted_in_one_step(get, reviewer, server):
+    assert get("models/1/result/").json()["result"]["unaccepted"]["count"] > 0
+    accepted = reviewer.post(f"{server.url}/api/v1/input-changes/accept-existing/", json={"project": 1})
+    assert accepted.ok, accepted.text
+    assert get("models/1/result/").json()["result"]["unaccepted"]["count"] == 0
+    assert get("input-changes/?project=1&state=waiting").json()["count"] == 0
 
 
 def corrected_risk(get):

@@ -157,3 +157,10 @@ def test_an_account_keeps_its_own_password_beside_a_name_that_folds_alike(db):
     accounts.create_account(username="strauss", password="another example passphrase")
     assert [sign_in(username=name) for name in ("Strauß", "strauss", "STRAUSS")] == [302, 200, 200]
     assert sign_in("another example passphrase", username="strauss") == 302
+
+
+def test_a_changed_password_is_confirmed(ann, pages):
+    new = "another example passphrase"
+    form = {"old_password": PASSWORD, "new_password1": new, "new_password2": new}
+    assert "Your password is changed." in pages(ann).post("/account/password/", form, follow=True).text
+    assert (sign_in(), sign_in(new)) == (200, 302)
