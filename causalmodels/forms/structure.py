@@ -85,7 +85,10 @@ class FactorForm(ServiceForm):
                 label="Fixed table", max_length=30 * _EDITABLE_CELLS, help_text=explanation, initial=instance.table
             )
         self.fields["discard_table"] = forms.BooleanField(
-            label="Discard the fixed table, and rest this factor on evidence", required=False
+            label="Discard the fixed table, and rest this factor on evidence",
+            required=False,
+            help_text="The links into it lose their approval. If this is the target, the model then has no current "
+            "result, and neither has anything that rests on it, until one of them is approved with evidence.",
         )
 
     def clean(self) -> dict[str, Any]:

@@ -99,8 +99,12 @@ def download(data: bytes, filename: str, content_type: str = "application/octet-
 def removal_page(
     request: Request, obj: Any, update: Callable[..., Any], context: Mapping[str, Any], *, then: Any
 ) -> HttpResponse:
-    """Asks before calling the service `update` with `removed=True`."""
+    """Asks before calling the service `update` with `removed=True`.
+
+    Other apps say what they would lose by it, in parts of the page "removal". They find `obj` there as `leaving`.
+    """
     asking = {
+        "leaving": obj,
         "title": f"Remove the {obj._meta.verbose_name} “{obj}”?",
         "intro": "It stays in the history, and can be restored from there.",
         "button": "Remove",

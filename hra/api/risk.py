@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.http import HttpResponse
+from django_filters import FilterSet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -12,7 +13,8 @@ from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
 
 from causalmodels.models import Factor, Release
-from dtbase.core.api.base import Strict, TrackedSerializer, VisibleRelatedField, VisibleViewSet, id_filters
+from dtbase.core.acceptance.api import Marked, UnacceptedField
+from dtbase.core.api.base import IdFilter, Strict, TrackedSerializer, VisibleRelatedField, VisibleViewSet, id_filters
 from dtbase.core.api.review import REVIEW_FIELDS, ReviewedViewSet
 from dtbase.core.models import Project
 from dtbase.core.pages import download
@@ -22,17 +24,38 @@ from hra.joint.measures import spread
 from hra.models.risk import Basis, EventTie, FactorTie, RiskResult
 from hra.selectors.risk import Report, ranking_for, risk_outlook, waiting
 from hra.selectors.risk_questions import FORMS, ask, exported
-from hra.selectors.ties import source_of
+from hra.selectors.ties import pointing_at, source_of
 from hra.services import ties
 from hra.services.risk import compute_again
 
-_SHARED = ("rationale", *REVIEW_FIELDS, "removed", "version", "reason")
+_SHARED = ("rationale", *REVIEW_FIELDS, "approved", "removed", "version", "reason")
+
+
+def _approved_field() -> serializers.JSONField:
+    explanation = "The values that count, as last approved. The other fields hold a change while it waits."
+    return serializers.JSONField(source="approval.evidence", read_only=True, allow_null=True, help_text=explanation)
+
+
+class _PointsAt(IdFilter):
+    """Finds a tie by what it names as approved, and also by what a change that waits names."""
+
+    def filter(self, qs: Any, value: int | None) -> Any:
+        return qs if value is None else qs.filter(pointing_at(self.field_name, [value]))
+
+
+class _FactorTieFilters(FilterSet):
+    project, hfe, factor = IdFilter("project_id"), IdFilter("hfe_id"), _PointsAt("factor")
+
+
+class _EventTieFilters(FilterSet):
+    project, hfe = IdFilter("project_id"), _PointsAt("hfe")
 
 
 class FactorTieSerializer(TrackedSerializer):
     """For SPAR-H, give `lower` and `upper`; `levels` default to nominal and its neighbours. Phoenix takes none."""
 
     method = serializers.CharField(help_text="spar-h or phoenix.")
+    approved = _approved_field()
 
     class Meta:
         model = FactorTie
@@ -55,6 +78,7 @@ class FactorTieSerializer(TrackedSerializer):
 
 class EventTieSerializer(TrackedSerializer):
     method = serializers.CharField(help_text="spar-h, phoenix or sacada.")
+    approved = _approved_field()
 
     class Meta:
         model = EventTie
@@ -71,9 +95,9 @@ class MeasureSerializer(Strict):
 
 
 class FactorTieViewSet(ReviewedViewSet):
-    queryset = FactorTie.objects.filter(removed=False)
+    queryset = FactorTie.objects.filter(removed=False).select_related("approval")
     serializer_class = FactorTieSerializer
-    filterset_class = id_filters(project="project_id", hfe="hfe_id", factor="factor_id")
+    filterset_class = _FactorTieFilters
     create_service = ties.create_factor_tie
     fixed_fields = ("hfe", "method", "input")
 
@@ -93,17 +117,19 @@ class FactorTieViewSet(ReviewedViewSet):
 
 
 class EventTieViewSet(ReviewedViewSet):
-    queryset = EventTie.objects.filter(removed=False)
+    queryset = EventTie.objects.filter(removed=False).select_related("approval")
     serializer_class = EventTieSerializer
-    filterset_class = id_filters(project="project_id", hfe="hfe_id")
+    filterset_class = _EventTieFilters
     create_service = ties.create_event_tie
     fixed_fields = ("event",)
 
 
 class RiskResultSerializer(serializers.ModelSerializer[RiskResult]):
+    unaccepted = UnacceptedField()
+
     class Meta:
         model = RiskResult
-        fields = ("id", "project", "created_at", "software", "digest", "data", "trace")
+        fields = ("id", "project", "created_at", "software", "digest", "data", "trace", "unaccepted")
 
 
 class RiskQuestionSerializer(Strict):
@@ -118,7 +144,7 @@ class RiskExportSerializer(Strict):
     )
 
 
-class RiskResultViewSet(VisibleViewSet):
+class RiskResultViewSet(Marked):
     queryset = RiskResult.objects.defer("inputs")
     serializer_class = RiskResultSerializer
     filterset_class = id_filters(project="project_id")

@@ -20,7 +20,7 @@ from hra.models.plants import PlantResult
 from hra.models.risk import Basis, EventTie, RiskRanking, RiskResult, RiskStanding
 from hra.result_kinds import RISK_RESULT
 from hra.selectors.plants import Event, basic_events, current_plant
-from hra.selectors.ties import event_ties, factor_ties, importing
+from hra.selectors.ties import as_approved, event_ties, factor_ties, importing, tied_hfes
 
 Json = dict[str, Any]
 
@@ -144,8 +144,7 @@ def _awaits_records(report: Report) -> bool:
 def waiting(project_id: int, report: Report | None) -> list[tuple[str, str]]:
     """What could change the risk once it is approved, as (text, address). At most 20 of a kind."""
     unsettled = ~Q(status=Status.APPROVED)
-    tied = Q(factor_ties__removed=False) | Q(event_ties__removed=False)
-    hfes = Hfe.objects.filter(tied, unsettled, project_id=project_id, removed=False).distinct()
+    hfes = Hfe.objects.filter(unsettled, pk__in=tied_hfes(project_id), removed=False)
     kinds: list[Any] = [factor_ties(project_id).filter(unsettled), event_ties(project_id).filter(unsettled), hfes]
     found = [(f"{each} ({each.status})", each.get_absolute_url()) for rows in kinds for each in rows[:20]]
     models = [each["model"] for each in report.trace["models"].values() if not each["release"]] if report else []
@@ -156,8 +155,8 @@ def waiting(project_id: int, report: Report | None) -> list[tuple[str, str]]:
 
 
 def tied_events(project_id: int) -> dict[str, EventTie]:
-    """By the name of the basic event, whether approved or not."""
-    return {tie.event: tie for tie in event_ties(project_id)}
+    """By the name of the basic event, each as it was last approved, or else as it is drafted."""
+    return {tie.event: as_approved(tie) for tie in event_ties(project_id)}
 
 
 def tieable_events(project_id: int) -> list[Event]:

@@ -1,12 +1,13 @@
 """Ties, and what each of them points at now."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from numpy.typing import NDArray
 
 from causalmodels.models import CausalModel, Factor, Kind, Release
@@ -17,6 +18,8 @@ from hra.models.hfes import Hfe
 from hra.models.risk import Basis, EventTie, FactorTie
 from sitedata.models.records import RecordUpload
 
+Tie = TypeVar("Tie", FactorTie, EventTie)
+
 
 def factor_ties(project_id: int) -> QuerySet[FactorTie]:
     rows = FactorTie.objects.filter(project_id=project_id, removed=False)
@@ -25,6 +28,60 @@ def factor_ties(project_id: int) -> QuerySet[FactorTie]:
 
 def event_ties(project_id: int) -> QuerySet[EventTie]:
     return EventTie.objects.filter(project_id=project_id, removed=False).select_related("approval", "hfe")
+
+
+def pointing_at(field: str, ids: Sequence[int]) -> Q:
+    """Finds the ties that name one of these in `field`, either as approved or in a change that waits."""
+    return Q(**{f"{field}__in": ids}) | Q(**{f"approval__evidence__{field}__in": ids})
+
+
+def as_approved(tie: Tie) -> Tie:
+    """The tie as it counts. While a change waits, its row holds the change, so this is a copy: never save it."""
+    if tie.approval is None or tie.approval.evidence == tie.evidence:
+        return tie
+    approved = copy.copy(tie)
+    for name in tie.reviewed_fields:
+        setattr(approved, tie._meta.get_field(name).attname, tie.approval.evidence[name])
+    return approved
+
+
+@dataclass(frozen=True)
+class TieRow:
+    """A line in a list of ties. `proposed` marks a change that waits, beside the tie as it was approved."""
+
+    tie: FactorTie | EventTie
+    proposed: bool = False
+
+
+def tie_rows(project_id: int, hfe_ids: Sequence[int]) -> dict[int, list[TieRow]]:
+    """For each of these HFEs, the ties that count for it, and those that would once they are approved."""
+    found: dict[int, list[TieRow]] = {pk: [] for pk in hfe_ids}
+    rows = [
+        *_rows_of(factor_ties(project_id).filter(hfe__in=hfe_ids)),
+        *_rows_of(event_ties(project_id).filter(pointing_at("hfe", hfe_ids))),
+    ]
+    for row in rows:
+        if row.tie.hfe_id in found:
+            found[row.tie.hfe_id].append(row)
+    return found
+
+
+def _rows_of(ties: Iterable[Tie]) -> list[TieRow]:
+    rows = []
+    for tie in ties:
+        approved = as_approved(tie)
+        rows.append(TieRow(approved))
+        if {**approved.evidence, "rationale": tie.rationale} != tie.evidence:  # a list does not show the reason
+            rows.append(TieRow(tie, proposed=True))
+    return rows
+
+
+def tied_hfes(project_id: int) -> set[int]:
+    """The ids of the HFEs that a tie names, as approved or in a change that waits."""
+    ids = set(factor_ties(project_id).values_list("hfe", flat=True))
+    for drafted, approved in event_ties(project_id).values_list("hfe", "approval__evidence__hfe"):
+        ids |= {drafted, approved or drafted}
+    return ids
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,8 @@ from hra.comparison import side_by_side
 from hra.methods import LABELS, PACKAGES
 from hra.models.hfes import Hfe
 from hra.selectors.hfes import Assessment, assessments, live_hfes, outcome_of, studies_in
+from hra.selectors.losses import loss_without_study
+from hra.selectors.ties import tie_rows
 from hra.services.hfes import create_hfe, update_hfe
 from hra.views.risk import hfe_ties
 
@@ -61,6 +63,7 @@ def hfe_page(request: Request, pk: int) -> HttpResponse:
         "job": jobs.latest("quantify-hfe", pk),
         "shown": shown,
         **panel.context,
+        "tie_rows": tie_rows(hfe.project_id, [pk])[pk],
         **hfe_ties(request, hfe),
         **_details(request, hfe, shown),
     }
@@ -96,6 +99,7 @@ def drop_study(request: Request, pk: int) -> HttpResponse:
         "title": f"Take the {LABELS[method]} study out of “{hfe}”?",
         "intro": "It stays in the history, and can be restored from there.",
         "button": "Take it out",
+        "loss": loss_without_study(hfe, method),
         "cancel": hfe.get_absolute_url(),
     }
     without: dict[str, Any] = {PACKAGES[method]: None}

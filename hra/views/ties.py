@@ -1,4 +1,4 @@
-"""Pages that list, make, show and review ties."""
+"""Pages that list, make, show and review ties, and the warning on other pages that a removal breaks some."""
 
 from functools import partial
 from typing import Any
@@ -6,11 +6,12 @@ from typing import Any
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.template import Context
 from django.urls import reverse
 
 from causalmodels.models import Factor
 from dtbase.core import access, review
-from dtbase.core.models import Project, Role
+from dtbase.core.models import Project, Reviewed, Role
 from dtbase.core.pages import Request, form_page, frame, onward, paginate, posted, whole_number
 from dtbase.core.problems import InputError
 from dtbase.core.views.review import ReviewPanel, retirement_page
@@ -20,8 +21,9 @@ from hra.joint.levels import check_thresholds, level_chances
 from hra.joint.measures import spread
 from hra.models.hfes import Hfe
 from hra.models.risk import EventTie, FactorTie
+from hra.selectors.losses import loss_on_approval, loss_without
 from hra.selectors.risk import risk_outlook, tieable_events
-from hra.selectors.ties import Source, event_ties, factor_ties, source_of
+from hra.selectors.ties import Source, as_approved, event_ties, factor_ties, pointing_at, source_of, tie_rows, tied_hfes
 from hra.services import ties
 
 _BASE = "hra/risk/base.html"
@@ -31,14 +33,10 @@ _SUGGESTED = 2000  # basic events offered as one types; any other can be typed i
 def tie_list(request: Request, pk: int) -> HttpResponse:
     project = access.find(Project, request.user, pk)
     context = frame(request, project)
-    hfes = Hfe.objects.filter(project=project).filter(
-        Q(removed=False) | Q(factor_ties__removed=False) | Q(event_ties__removed=False)
-    )
-    page = paginate(request, hfes.distinct().only("name", "removed"), 25)
-    factors, events = factor_ties(pk).filter(hfe__in=list(page)), event_ties(pk).filter(hfe__in=list(page))
-    rows = [
-        (hfe, [tie for tie in factors if tie.hfe == hfe], [tie for tie in events if tie.hfe == hfe]) for hfe in page
-    ]
+    hfes = Hfe.objects.filter(project=project).filter(Q(removed=False) | Q(pk__in=tied_hfes(pk)))
+    page = paginate(request, hfes.only("name", "removed"), 25)
+    found = tie_rows(pk, [hfe.pk for hfe in page])
+    rows = [(hfe, found[hfe.pk]) for hfe in page]
     return render(request, "hra/risk/ties.html", {**context, "page": page, "rows": rows, "risk": risk_outlook(pk)})
 
 
@@ -106,13 +104,15 @@ def event_tie_page(request: Request, pk: int) -> HttpResponse:
     panel = ReviewPanel(request, tie)
     if message := panel.attempt():
         return onward(request, tie, message)
-    risk = risk_outlook(tie.project_id)
+    risk, approved = risk_outlook(tie.project_id), as_approved(tie)
+    moves = (approved.hfe_id, approved.method) != (tie.hfe_id, tie.method)
     context |= {
         "tie": tie,
         "risk": risk,
+        "counting": approved if moves and not tie.removed else None,
         "hep": risk.report and risk.report.hep(str(tie.hfe_id), tie.method),
         "problem": "" if tie.removed else ties.event_tie_problem(tie),
-        "twins": event_ties(tie.project_id).filter(hfe=tie.hfe).exclude(pk=pk),
+        "twins": event_ties(tie.project_id).filter(pointing_at("hfe", [tie.hfe_id])).exclude(pk=pk),
         "event": next((each for each in tieable_events(tie.project_id) if each.name == tie.event), None),
         **panel.context,
     }
@@ -122,6 +122,25 @@ def event_tie_page(request: Request, pk: int) -> HttpResponse:
 def remove_event_tie(request: Request, pk: int) -> HttpResponse:
     tie = access.find(EventTie, request.user, pk, Role.ANALYST)
     return retirement_page(request, tie, then=reverse("ties", args=[tie.project_id]), base=_BASE)
+
+
+def loss_by_removal(page: Context) -> dict[str, Any] | None:
+    """A page names what is `leaving`, or else gives the `loss` itself."""
+    loss = loss_without(page["leaving"]) if page.get("leaving") else page.get("loss")
+    return {"loss": loss} if loss else None
+
+
+def loss_in_review(page: Context) -> dict[str, Any] | None:
+    return _waiting_loss(page["review"]["subject"])
+
+
+def loss_in_queue(page: Context) -> dict[str, Any] | None:
+    return _waiting_loss(page["row"].subject)
+
+
+def _waiting_loss(subject: Reviewed) -> dict[str, Any] | None:
+    loss = loss_on_approval(subject) if isinstance(subject, Hfe) else None
+    return {"loss": loss} if loss else None
 
 
 def _factor_form(request: Request, hfe: Hfe, tie: FactorTie | None, service: Any, context: Any) -> HttpResponse:
@@ -139,12 +158,13 @@ def _preview(
     source: Source, factor: Factor, lower: Any, upper: Any, levels: list[str], tie: FactorTie | None
 ) -> dict[str, Any]:
     """The factor's distribution, and what the thresholds make of it."""
-    others = factor_ties(factor.project_id).filter(factor__model=source.model).exclude(pk=tie.pk if tie else 0)
-    shown = {
-        "source": source,
-        "factor": factor,
-        "mixed": others.exclude(basis=source.basis, release=source.release)[:5],
-    }
+    mixed = []
+    for other in factor_ties(factor.project_id).exclude(pk=tie.pk if tie else 0):
+        for each in (as_approved(other), other):
+            if (each.basis, each.release) != (source.basis, source.release) and each.factor.model == source.model:
+                mixed.append(each)
+                break
+    shown = {"source": source, "factor": factor, "mixed": mixed[:5]}
     try:
         values = source.measure(factor)
     except InputError as error:

@@ -1,7 +1,7 @@
 """Where this app's pages lie in the navigation, and what it adds to the pages of lower apps."""
 
 from dtbase.core.layout import add_entry, add_part, add_to_section, add_under_tab
-from hra.views import model_parts, review_parts
+from hra.views import model_parts, review_parts, ties
 
 
 def connect() -> None:
@@ -27,6 +27,9 @@ def connect() -> None:
     add_part("risk-notices", "core/acceptance/_notice.html", review_parts.unaccepted_inputs)
     add_part("tied-hep-notices", "core/acceptance/_inline_notice.html", review_parts.unaccepted_inputs)
     add_part("reviewed-numbers", "hra/_waiting_numbers.html", review_parts.waiting_numbers)
+    add_part("reviewed-numbers", "hra/risk/_loss.html", ties.loss_in_queue)
+    add_part("review-notices", "hra/risk/_loss.html", ties.loss_in_review)
+    add_part("removal", "hra/risk/_loss.html", ties.loss_by_removal)
     add_part("project-home", "hra/risk/_home.html", order=50)
     add_part("model-figure", "hra/risk/_model_figure.html", model_parts.figure_part)
     add_part("model-ranking", "hra/risk/_model_ranking.html", model_parts.ranking_part)

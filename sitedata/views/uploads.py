@@ -118,6 +118,7 @@ def _ask(request: Request, pk: int, *, withdrawn: bool, button: str, intro: str)
         "source": upload.source,
         "title": f"{button} “{upload}”?",
         "intro": intro,
+        "leaving": upload if withdrawn else None,
         "button": button,
         "cancel": upload.get_absolute_url(),
     }

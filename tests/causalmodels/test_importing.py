@@ -2,12 +2,14 @@ import io
 import json
 
 import pytest
+from django.urls import reverse
 
 from causalmodels.models import CausalModel, Entry, Factor, Link
 from causalmodels.services.entries import update_entry
 from causalmodels.services.factors import update_factor
 from causalmodels.services.links import update_link
 from causalmodels.services.overlaps import Group, decide_overlaps
+from dtbase.core.models import Change
 from evidence.models import Reference
 from tests.building import BRIEFING_POOR, approve, change, entry, fresh, probability
 from tests.shared import shared
@@ -165,6 +167,15 @@ def test_a_fixed_table_waits_for_all_its_links_and_can_be_edited_or_discarded(ca
     pages(cast.analyst).post(f"/factors/{first.effect_id}/edit/", {**typed, "version": 2, "discard_table": "on"})
     work("quantify")
     assert (probability(copy), fresh(first).status) == (None, "draft")
+
+    tabled = Change.objects.filter(kind="causalmodels.factor", object_id=first.effect_id).order_by("pk")[1]
+    assert pages(cast.analyst).post(f"/changes/{tabled.pk}/restore/", {"version": 3}).status_code == 302
+    assert [fresh(link).status for link in (first, second)] == ["submitted", "submitted"]
+    queue = pages(cast.reviewer).get(reverse("review-queue", args=[cast.project.pk])).text
+    assert str(first.cause) in queue and str(second.cause) in queue
+    approve(cast, first, second)
+    work("quantify")
+    assert probability(copy) == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize(

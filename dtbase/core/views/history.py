@@ -35,6 +35,7 @@ def restore(request: Request, pk: int) -> HttpResponse:
         **frame(request, change.project),
         "title": f"Restore “{subject}”",
         "button": "Restore",
+        "leaving": subject if values.get("removed") else None,
         "cancel": subject.get_absolute_url(),  # type: ignore[attr-defined]
         "differences": history.differences(type(subject), history.snapshot(subject), values),
     }
