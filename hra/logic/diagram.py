@@ -26,6 +26,11 @@ class Diagram:
     nodes: NDArray[np.int32]
     root: int
 
+    @property
+    def size(self) -> int:
+        """The nodes that are kept, and visited for each evaluation."""
+        return len(self.nodes)
+
     def probability(self, chances: Mapping[str, Value]) -> Value:
         """For independent events. Chances are numbers, or arrays that broadcast together to the result's shape.
 
