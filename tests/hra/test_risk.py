@@ -287,7 +287,7 @@ def test_a_ranking_by_the_first_rule_is_never_current_and_stays_with_an_earlier_
     first, client = risk_outlook(cast.project.pk).report.result, pages(cast.viewer)
     old = rank(first.inputs, risk_files(cast.project.pk), rule=SHARED_LEVELS)
     identity = {"project": cast.project, "digest": first.digest, "software": first.software}
-    RiskRanking.objects.create(**identity, calculations={}, data=old)
+    RiskRanking.objects.create(**identity, calculations=first.calculations, data=old)
     address = f"{tied.url}risk/importance/?of=inputs"
     assert "The ranking is being computed" in client.get(address).text
     weaken(cast, built)
