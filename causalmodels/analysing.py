@@ -2,11 +2,10 @@
 
 import time
 from contextlib import suppress
-from dataclasses import asdict
-from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from causalmodels.documents import AnalysisData, analysis_data
 from causalmodels.engine.analysis import DEFAULT_SAMPLES, analyse
 from causalmodels.exchange.modelfile import from_document
 from causalmodels.models import Analysis, Result
@@ -62,8 +61,8 @@ def _analyse(result: Result, while_wanted: QuerySet[Result]) -> None:
     if (inputs := while_wanted.values_list("inputs", flat=True).first()) is None:
         raise _Replaced
 
-    def calculate() -> dict[str, Any]:
-        return {"data": asdict(analyse(from_document(inputs), DEFAULT_SAMPLES, SEED, checkpoint=check))}
+    def calculate() -> dict[str, AnalysisData]:
+        return {"data": analysis_data(analyse(from_document(inputs), DEFAULT_SAMPLES, SEED, checkpoint=check))}
 
     # A released result may be of an older version, and its analysis must be of the same.
     identity = {"model_id": result.model_id, "digest": result.digest, "calculations": result.calculations}

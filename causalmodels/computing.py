@@ -1,14 +1,13 @@
 """The jobs that quantify a model and check a release of it. Every job is safe to repeat."""
 
 import json
-from dataclasses import asdict
-from typing import Any
 
 from django.db import transaction
 
 from causalmodels import signals
 from causalmodels.analysing import SEED as SEED
 from causalmodels.analysing import analyse_model as analyse_model
+from causalmodels.documents import ResultTrace, analysis_data, cross_check_data, result_data
 from causalmodels.engine.analysis import analyse
 from causalmodels.engine.crosscheck import Mismatch, cross_check
 from causalmodels.engine.point import quantify
@@ -65,7 +64,9 @@ def quantify_model(job: Job) -> None:
             _publish(model, kind, result, "", inputs)
 
 
-def publish_site(model: CausalModel, spec: ModelSpec | None, trace: dict[str, Any], problem: str = "") -> Result | None:
+def publish_site(
+    model: CausalModel, spec: ModelSpec | None, trace: ResultTrace | None, problem: str = ""
+) -> Result | None:
     """Quantify `spec`, the official inputs with site counts, and make it the model's site-updated result.
 
     `model` is as read in the snapshot that `spec` is from. `trace` is that of `official_inputs`; sentences under
@@ -74,7 +75,7 @@ def publish_site(model: CausalModel, spec: ModelSpec | None, trace: dict[str, An
     """
     result = None
     try:
-        if spec is not None and not problem:
+        if spec is not None and trace is not None and not problem:
             result = _result(model, Kind.SITE, spec, trace)
     except InputError as error:
         problem = str(error)
@@ -91,16 +92,16 @@ def recompute_release(job: Job) -> None:
     analysis = analysis_for(result)
     with by_versions(result.calculations):
         spec = from_document(result.inputs)
-        fresh = {"digest": digest_of(result.inputs), "result": asdict(quantify(spec))}
+        fresh = {"digest": digest_of(result.inputs), "result": result_data(quantify(spec))}
         if analysis and analysis.data:
             stored["analysis"] = analysis.data
-            fresh["analysis"] = asdict(analyse(spec, analysis.samples, analysis.seed))
+            fresh["analysis"] = analysis_data(analyse(spec, analysis.samples, analysis.seed))
     verdicts = list(compare(stored, json.loads(json.dumps(fresh)), ""))
     differing = [place for place, same in verdicts if not same][:20]
     Recomputation.objects.create(release=release, software=__version__, compared=len(verdicts), differing=differing)
 
 
-def _result(model: CausalModel, kind: Kind, inputs: ModelSpec, trace: dict[str, Any]) -> Result:
+def _result(model: CausalModel, kind: Kind, inputs: ModelSpec, trace: ResultTrace) -> Result:
     """The standing result if nothing behind it changed, else a new one, not yet saved."""
     document = to_document(inputs)
     identity = {"digest": digest_in_pieces(document), "trace": trace}
@@ -114,8 +115,8 @@ def _result(model: CausalModel, kind: Kind, inputs: ModelSpec, trace: dict[str, 
         kind=kind,
         inputs=document,
         options={"target": values.target.name, "state": values.target.state, "aggregation": inputs.aggregation},
-        data=asdict(values),
-        cross_check=asdict(cross_check(inputs, values)) if kind != Kind.PREVIEW else None,
+        data=result_data(values),
+        cross_check=cross_check_data(cross_check(inputs, values)) if kind != Kind.PREVIEW else None,
         **identity,
     )
 

@@ -1,7 +1,6 @@
 """What the worker does with a human failure event."""
 
 import json
-from dataclasses import asdict
 from typing import Any
 
 from dtbase import __version__
@@ -9,7 +8,7 @@ from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
 from dtbase.core.results import Subject
 from hra.calculations import HEP
-from hra.methods import method_named
+from hra.methods import hep_summary, method_named
 from hra.models.hfes import Hfe, HfeResult
 from hra.result_kinds import HEP_RESULT
 from hra.selectors.files import files_of
@@ -31,8 +30,8 @@ def result_for(hfe: Hfe, method: str, study: dict[str, Any]) -> HfeResult:
         return found
 
     def calculate() -> dict[str, Any]:
-        outcome = asdict(method_named(method).quantify(study, files_of(hfe.project_id)))
-        return {"details_text": json.dumps(outcome.pop("details"), allow_nan=False), "summary": outcome}
+        outcome = method_named(method).quantify(study, files_of(hfe.project_id))
+        return {"details_text": json.dumps(outcome.details, allow_nan=False), "summary": hep_summary(outcome)}
 
     subject = Subject(hfe.pk, hfe.project_id)
     result: HfeResult = HEP_RESULT.keep(subject, identity, calculate, method=method, study=study)

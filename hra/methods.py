@@ -1,9 +1,9 @@
 """What the three HRA methods have in common. A study is the JSON object that `dtbase hra` reads. Imports no Django."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, TypedDict, cast
 
 from dtbase.core.limits import MEGABYTE
 from dtbase.core.problems import InputError
@@ -34,6 +34,26 @@ class Outcome:
     p95: float | None = None
     cautions: tuple[str, ...] = ()  # shown wherever the HEP is
     details: Mapping[str, Any] = field(default_factory=dict)  # the method's own, as JSON values
+
+
+class HepSummary(TypedDict):
+    """An `Outcome` without its details, as `HfeResult.summary` keeps it."""
+
+    hep: float  # the mean
+    p05: float | None  # None if the method publishes no uncertainty
+    p50: float | None
+    p95: float | None
+    cautions: Sequence[str]
+
+
+def hep_summary(outcome: Outcome) -> HepSummary:
+    return {
+        "hep": outcome.hep,
+        "p05": outcome.p05,
+        "p50": outcome.p50,
+        "p95": outcome.p95,
+        "cautions": outcome.cautions,
+    }
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """The jobs that calculate a project's risk and rank what it rests on. Both are safe to repeat."""
 
 from importlib import import_module
-from typing import Any
 
 from dtbase.core.database import snapshot
 from dtbase.core.models import Job
 from dtbase.core.pieces import digest_in_pieces
 from hra.calculations import PLANT
+from hra.joint.documents import RiskTrace
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
 from hra.logic.compiled import CompiledPlant
@@ -50,6 +50,6 @@ def rank_risk(job: Job) -> None:
     )
 
 
-def plant_of(trace: dict[str, Any]) -> CompiledPlant | None:
+def plant_of(trace: RiskTrace) -> CompiledPlant | None:
     """From its stored diagrams, which a new HEP only evaluates again."""
     return compiled(PlantResult.objects.get(pk=trace["plant"]["result"])) if trace["plant"] else None

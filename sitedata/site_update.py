@@ -1,12 +1,12 @@
 """What the worker does to update a model from site records. The job is safe to repeat."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
-from typing import Any
+from typing import cast
 
 from django.db import transaction
 
 from causalmodels.computing import SEED, publish_site
+from causalmodels.documents import ResultTrace, Uncertainty, uncertainty_data
 from causalmodels.engine.analysis import DEFAULT_SAMPLES, analyse, uncertainty
 from causalmodels.exchange.modelfile import to_document
 from causalmodels.models import Analysis, CausalModel, Kind
@@ -15,6 +15,7 @@ from causalmodels.selectors.results import last_published
 from causalmodels.spec import ModelSpec
 from dtbase.core import history, jobs
 from dtbase.core.database import snapshot
+from dtbase.core.documents import Json as Json
 from dtbase.core.documents import digest_of
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError, quoted
@@ -28,8 +29,6 @@ from sitedata.updating import documents
 from sitedata.updating.cautions import cautions
 from sitedata.updating.networks import SiteUpdate, update_model
 from sitedata.updating.target import target_options, update_target
-
-Json = dict[str, Any]
 
 # More than this could hold up the quick queue.
 _QUICK_LINKS = 300
@@ -54,7 +53,7 @@ def update_site(job: Job) -> None:
         settings, counts = inputs.settings, [source.counts for source in inputs.sources]
         update = update_model(inputs.spec, counts, inputs.searched, settings.prior_weight, settings.aggregation)  # type: ignore[arg-type]
     except (NothingToCount, InputError) as error:
-        publish_site(model, None, {}, "" if isinstance(error, NothingToCount) else str(error))
+        publish_site(model, None, None, "" if isinstance(error, NothingToCount) else str(error))
         _publish(model, None, str(error))
         return
     result = _result(model, inputs, update)
@@ -65,7 +64,7 @@ def update_site(job: Job) -> None:
         _publish(model, None, last_published(model, Kind.SITE)[1])
 
 
-def _official(model: CausalModel) -> tuple[ModelSpec, Json]:
+def _official(model: CausalModel) -> tuple[ModelSpec, ResultTrace]:
     """The standing result's inputs, not the model's rows: only a change of that result queues this job again."""
     numbers, problem = last_published(model, Kind.OFFICIAL)
     if numbers is None:
@@ -86,23 +85,22 @@ def _result(model: CausalModel, inputs: SiteInputs, update: SiteUpdate) -> SiteR
     """Not yet saved, and without its network."""
     settings, ids = inputs.settings, inputs.trace["factors"]
     literature = digest_of(to_document(inputs.spec))
-    options = {**history.snapshot(settings), "samples": None, "seed": None}
-    target: Json = {"update": None, "problem": ""}
+    options = cast(documents.SiteOptions, {**history.snapshot(settings), "samples": None, "seed": None})
 
     def interval() -> tuple[float, float]:
         run = _uncertainty(model, inputs.spec, literature)
-        options.update(samples=run["samples"], seed=run["seed"])
+        options["samples"], options["seed"] = run["samples"], run["seed"]
         return run["p05"], run["p95"]
 
     try:
-        target["update"] = asdict(update_target(update, target_options(options, interval)))
-        about_target = target["update"].pop("cautions")
+        updated = update_target(update, target_options(options, interval))
+        integration, problem, about_target = documents.integration(updated), "", list(updated.cautions)
     except InputError as error:
-        target["problem"] = str(error)
+        integration, problem = None, str(error)
         about_target = [f"The target's two estimates were not integrated. {error}"]
     sources = [source.trace for source in inputs.sources]
     held = sorted({month for source in inputs.sources for month in source.months})
-    trace = {
+    trace: documents.SiteTrace = {
         "sources": sources,
         "period": {"start": settings.start or None, "end": settings.end or None, "months": [held[0], held[-1]]},
         "records": update.entries,
@@ -111,10 +109,12 @@ def _result(model: CausalModel, inputs: SiteInputs, update: SiteUpdate) -> SiteR
         "cautions": [*_about_sources(inputs, held), *about_target, *cautions(update)],
     }
     factors, tables = documents.factors(update, ids), documents.tables(update, ids)
-    months = {
+    months: documents.MonthlyCounts = {
         "records": [source.months for source in inputs.sources],
         **{f"f{ids[name]}": [source.mentions.get(name, {}) for source in inputs.sources] for name in inputs.searched},
     }
+    own = next(each for each in factors if each["name"] == update.target)
+    target: documents.SiteTarget = {**own, "update": integration, "problem": problem}
     counted = [[(row["poor_causes"], row["counts"]) for row in rows] for rows in tables.values()]
     return SiteResult(
         project_id=model.project_id,
@@ -122,21 +122,21 @@ def _result(model: CausalModel, inputs: SiteInputs, update: SiteUpdate) -> SiteR
         digest=digest_of([literature, sources, options, counted, months]),
         options=options,
         trace=trace,
-        target={**next(each for each in factors if each["name"] == update.target), **target},
+        target=target,
         factors=factors,
         tables=tables,
         months=months,
     )
 
 
-def _uncertainty(model: CausalModel, spec: ModelSpec, digest: str) -> Json:
+def _uncertainty(model: CausalModel, spec: ModelSpec, digest: str) -> Uncertainty:
     """The official result's uncertainty run. If the slow queue has not got to it, the same run is made here."""
     runs = Analysis.objects.filter(model=model, digest=digest, problem="", **OFFICIAL_RESULT.stamp)
     if stored := runs.values_list("data__uncertainty", flat=True).first():
-        return dict(stored)
+        return cast(Uncertainty, stored)
     if len(spec.links) > _QUICK_LINKS:
-        return asdict(analyse(spec, DEFAULT_SAMPLES, SEED).uncertainty)  # which bounds its work
-    return asdict(uncertainty(spec, DEFAULT_SAMPLES, SEED))
+        return uncertainty_data(analyse(spec, DEFAULT_SAMPLES, SEED).uncertainty)  # which bounds its work
+    return uncertainty_data(uncertainty(spec, DEFAULT_SAMPLES, SEED))
 
 
 def _about_sources(inputs: SiteInputs, held: list[str]) -> Iterator[str]:

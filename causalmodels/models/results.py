@@ -3,6 +3,7 @@
 from django.db import models
 from django.urls import reverse
 
+from causalmodels.documents import AnalysisData, CrossCheck, ResultData, ResultOptions, ResultTrace
 from causalmodels.models.structure import CausalModel, ModelPart
 from dtbase.core import limits, names
 from dtbase.core.fields import LongText
@@ -40,11 +41,10 @@ class Result(_Computed):
 
     kind = models.CharField(max_length=10, choices=Kind.choices)
     inputs = SharingJSONField(lists=MODEL_LISTS, help_text="The model file that was quantified.")
-    options = models.JSONField()
-    data = SharingJSONField(lists=["links"])  # engine.reports.Quantification
-    cross_check = models.JSONField(null=True)  # engine.reports.CrossCheck
-    # The ids of the factors, links and approvals behind the inputs, and cautions that only the project can know.
-    trace = models.JSONField()
+    options = models.JSONField[ResultOptions, ResultOptions]()
+    data: models.JSONField[ResultData, ResultData] = SharingJSONField(lists=["links"])
+    cross_check = models.JSONField[CrossCheck | None, CrossCheck | None](null=True)
+    trace = models.JSONField[ResultTrace, ResultTrace]()
 
     class Meta:
         ordering = ["-pk"]
@@ -71,7 +71,7 @@ class Analysis(_Computed):
 
     samples = models.PositiveIntegerField()
     seed = models.PositiveIntegerField()
-    data = models.JSONField(null=True)  # engine.reports.Analysis
+    data = models.JSONField[AnalysisData | None, AnalysisData | None](null=True)
     problem = models.TextField(blank=True)  # why there is no data
 
     class Meta:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from causalmodels.documents import ResultTrace, TracedLink
 from causalmodels.engine.point import resolve_target
 from causalmodels.graph import ancestors
 from causalmodels.models import CausalModel, Factor, Kind, Link
@@ -14,7 +15,7 @@ from evidence.overlap import find_flags, undecided
 from evidence.selectors import alias_pairs
 
 
-def official_inputs(model: CausalModel) -> tuple[ModelSpec, dict[str, Any]]:
+def official_inputs(model: CausalModel) -> tuple[ModelSpec, ResultTrace]:
     """The inputs and trace of the official result, as the model is now. Call it in a `snapshot`."""
     spec, factors, links = load_model(model)
     inputs = counted_part(spec, Kind.OFFICIAL)
@@ -51,11 +52,11 @@ def counted_part(spec: ModelSpec, kind: Kind) -> ModelSpec:
 
 def trace_of(
     inputs: ModelSpec, kind: Kind, factors: Sequence[Factor], links: Sequence[Link], aliases: Any
-) -> dict[str, Any]:
+) -> ResultTrace:
     """The ids behind `inputs`, and what a reader must know that the engine cannot: overlap, and links left out."""
     names = {factor.pk: factor.name for factor in factors}
     rows = {(names[link.cause_id], names[link.effect_id]): link for link in links}
-    traced = []
+    traced: list[TracedLink] = []
     for link in inputs.links:
         row = rows.pop((link.cause, link.effect))
         flags = find_flags(link.evidence.entries, inputs.references, aliases)

@@ -1,11 +1,12 @@
 """Reading results: whether they are current, and their numbers tied to the rows behind them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import NotRequired
 
+from causalmodels.documents import DefaultUsed, Importance, NamedLink, StateStrength, Target, TracedLink
 from causalmodels.exchange.modelfile import from_document
 from causalmodels.models import Analysis, CausalModel, Result, ResultOutline, Standing
 from causalmodels.outline import Outline, outline_document
@@ -13,17 +14,37 @@ from causalmodels.result_kinds import analyses_for
 from causalmodels.selectors.links import ENOUGH_REFERENCES
 from causalmodels.spec import ModelSpec
 from dtbase.core import jobs
+from dtbase.core.documents import Json as Json
 from dtbase.core.memo import Memo
 from dtbase.core.models import Job
 from dtbase.core.problems import InputError
 from dtbase.core.results import FAILED, Status, kind_named
 
-Json = dict[str, Any]
-
 _REPLACED = "A newer preview has just replaced this one. Try again."
 _numbers: Memo["Numbers"] = Memo(8)
 _outlines: Memo[Outline] = Memo(4)
 _analyses: Memo[Analysis | None] = Memo(8)
+
+
+class TargetWithId(Target):
+    id: int
+
+
+class ImportanceWithId(Importance):
+    id: int
+
+
+class DefaultWithId(DefaultUsed):
+    id: int
+
+
+class CountedLink(TracedLink):
+    """With the keys of its `LinkStrength`, if the result has one."""
+
+    strength: NotRequired[float | None]
+    by_state: NotRequired[Sequence[StateStrength]]
+    entries: NotRequired[int]
+    references: NotRequired[int]
 
 
 @lru_cache(maxsize=8)
@@ -46,7 +67,7 @@ class Numbers:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.ids: dict[str, int] = result.trace["factors"]
-        self.target: Json = {**result.data["target"], "id": self.ids[result.data["target"]["name"]]}
+        self.target: TargetWithId = {**result.data["target"], "id": self.ids[result.data["target"]["name"]]}
 
     @property
     def spec(self) -> ModelSpec:
@@ -91,26 +112,29 @@ class Numbers:
         ]
 
     @cached_property
-    def links(self) -> dict[int, Json]:
+    def links(self) -> dict[int, CountedLink]:
         """The counted links by id, each with its strength and its approval."""
         strengths = {(link["cause"], link["effect"]): link for link in self.result.data["links"]}
-        traced = self.result.trace["links"]
-        return {link["link"]: {**strengths.get((link["cause"], link["effect"]), {}), **link} for link in traced}
+        links: dict[int, CountedLink] = {}
+        for link in self.result.trace["links"]:
+            strength = strengths.get((link["cause"], link["effect"]))
+            links[link["link"]] = {**strength, **link} if strength else {**link}
+        return links
 
     @cached_property
-    def importance(self) -> list[Json]:
+    def importance(self) -> list[ImportanceWithId]:
         return [{**row, "id": self.ids[row["factor"]]} for row in self.result.data["importance"]]
 
     @cached_property
-    def defaults(self) -> list[Json]:
+    def defaults(self) -> list[DefaultWithId]:
         return [{**row, "id": self.ids[row["factor"]]} for row in self.result.data["defaults"]]
 
     @cached_property
-    def thin_links(self) -> list[Json]:
+    def thin_links(self) -> list[CountedLink]:
         return [link for link in self.links.values() if 0 < link.get("references", 0) < ENOUGH_REFERENCES]
 
     @cached_property
-    def overlapping_links(self) -> list[Json]:
+    def overlapping_links(self) -> list[CountedLink]:
         return [link for link in self.links.values() if link["undecided_overlap"]]
 
     @cached_property
@@ -120,7 +144,7 @@ class Numbers:
         return key and _analyses.get(key, analyses.filter(pk=key[0]).first)
 
     @property
-    def omitted_links(self) -> list[Json]:
+    def omitted_links(self) -> list[NamedLink]:
         """Those that the model had drawn, but that were never approved or had no evidence."""
         return list(self.result.trace["omitted"])
 

@@ -109,7 +109,7 @@ def render_with_diagram(
 def _strengths(sheet: _Sheet, numbers: Numbers | None) -> str:
     """After all arrows, so that none strikes one through."""
     links = numbers.links if numbers else {}
-    strengths = ((arrow, links.get(pk, {}).get("strength")) for pk, arrow in sheet.arrows.items())
+    strengths = ((arrow, links[pk].get("strength")) for pk, arrow in sheet.arrows.items() if pk in links)
     texts = [f"{arrow.caption}{format_number(value)}</text>" for arrow, value in strengths if value is not None]
     return f'<g class="strengths" aria-hidden="true">{"".join(texts)}</g>\n'
 

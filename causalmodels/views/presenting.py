@@ -1,5 +1,6 @@
 """A result's numbers, arranged for the result pages and for a release."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -37,26 +38,27 @@ def analysis_of(numbers: Numbers) -> dict[str, Any]:
 
 def ranking(numbers: Numbers, measure: str = MEASURES[0], most: int | None = None) -> list[charts.Bar]:
     """The factors by `measure`, each with all measures as `cells`, and intervals once the analysis is there."""
-    rows = sorted(numbers.importance, key=lambda row: (row[measure] is None, -(row[measure] or 0)))
+    rows: list[Mapping[str, Any]] = list(numbers.importance)  # `measure` is known only now
+    rows.sort(key=lambda row: (row[measure] is None, -(row[measure] or 0)))
     shown = rows if most is None else rows[: most + 1]  # one more, with which the last may share its rank
     return charts.bars(_measured(numbers, shown, measure), measure)[:most]
 
 
-def _measured(numbers: Numbers, importance: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
+def _measured(numbers: Numbers, importance: Sequence[Mapping[str, Any]], measure: str) -> list[dict[str, Any]]:
     data = numbers.analysis and numbers.analysis.data
     spreads = {each["factor"]: each for each in data["importance"]} if data and data["uncertainty"]["varied"] else {}
     rows = []
     for row in importance:
-        spread = spreads.get(row["factor"], {})
-        intervals = spread.get("intervals", {})
-        interval = intervals.get(measure) or {}
+        spread = spreads.get(row["factor"])
+        intervals = spread["intervals"] if spread else {}
+        interval = intervals.get(measure)
         rows.append(
             {
                 **row,
                 "cells": [(row[name], intervals.get(name)) for name in MEASURES],
-                "low": interval.get("p05"),
-                "high": interval.get("p95"),
-                "first": spread.get("ranks_first", {}).get(measure),
+                "low": interval["p05"] if interval else None,
+                "high": interval["p95"] if interval else None,
+                "first": spread["ranks_first"].get(measure) if spread else None,
             }
         )
     return rows

@@ -10,6 +10,9 @@ from typing import Any
 
 from dtbase.core.problems import InputError, quoted
 
+# A document that a validator checks, such as an input. Each kind of result has its own type, in a `documents.py`.
+Json = dict[str, Any]
+
 ABSENT = object()
 
 _REMARKS = ("warnings", "cautions", "notes")

@@ -12,6 +12,7 @@ from hra.changes._site_pair import SitePair
 from hra.changes._words import change_of, details, fate, named_change, subjects_of
 from hra.changes.explanation import Detail
 from hra.changes.sides import ModelSide, Recount, RiskSide
+from hra.joint.documents import RiskTrace, TracedPlant
 from hra.joint.value import Valuer
 from hra.logic.compiled import CompiledPlant
 from hra.logic.model import MISSION_TIME
@@ -217,14 +218,20 @@ class RiskPair:
                 continue
             before, after = (self._hfe_name(tie["hfe"], tie["method"]) if tie else None for tie in (old, new))
             found = list(details(before, after, "human failure event")) or list(details(old, new))
-            traced = [side.source.trace.get("event_ties", {}).get(event, {}) for side in (self._old, self._new)]
-            subjects = subjects_of("hra.eventtie", [each.get("tie") for each in traced])
+            traced = [trace["event_ties"].get(event) for trace in self._traces() if trace]
+            subjects = subjects_of("hra.eventtie", [each["tie"] for each in traced if each])
             what = f"Tie of {after or before} to {event}: {fate(old, new)}"
             slots.append(Slot(old, new, self.found.add(named_change("tie", what, found, subjects))))
         return slots
 
+    def _traces(self) -> list[RiskTrace | None]:
+        return [self._old.source.trace, self._new.source.trace]
+
+    def _traced_plants(self) -> list[TracedPlant | None]:
+        return [trace["plant"] if trace else None for trace in self._traces()]
+
     def _plant_ids(self) -> list[int | None]:
-        return [(side.source.trace.get("plant") or {}).get("plant") for side in (self._old, self._new)]
+        return [plant["plant"] if plant else None for plant in self._traced_plants()]
 
     def _compare_plant(self) -> dict[str, Slot]:
         """The slot "files" holds the side whose files count."""
@@ -232,7 +239,7 @@ class RiskPair:
         slots = {"files": Slot(self._old, self._new)}
         if old["files"] != new["files"] or self._old.plant_files != self._new.plant_files:
             found = [*self._plant_details()]
-            names = [(side.source.trace.get("plant") or {}).get("name", "") for side in (self._old, self._new)]
+            names = [plant["name"] if plant else "" for plant in self._traced_plants()]
             what = f"{names[1]} in place of {names[0].rpartition(', ')[2]}" if all(names) else "Plant model: files"
             change = named_change("plant", what, found, subjects_of("hra.plant", self._plant_ids()))
             slots["files"] = Slot(self._old, self._new, self.found.add(change))

@@ -148,7 +148,7 @@ class SitePair:
                 change = change_of("description", name, "description", found, subjects_of(_SOURCE, [pk], fields))
                 self.pair.add(change, counts=False, identity=change)
 
-    def _records_change(self, name: str, pk: int, was: Json, now: Json) -> Change:
+    def _records_change(self, name: str, pk: int, was: Mapping[str, Any], now: Mapping[str, Any]) -> Change:
         old_uploads, new_uploads = set(was.get("uploads", ())), set(now.get("uploads", ()))
         subjects = subjects_of("sitedata.recordupload", sorted(old_uploads ^ new_uploads))
         subjects += subjects_of(_SOURCE, [pk], ["left_out", "removed"])

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from causalmodels.calculations import NETWORK
+from causalmodels.documents import Target
 from causalmodels.engine.joint import joint
 from causalmodels.engine.point import resolve_target
 from causalmodels.exchange.modelfile import from_document
@@ -23,6 +24,7 @@ from hra.changes._shapley import MOST_EXACT, MOST_SAMPLED, ORDERS, Share, Sharin
 from hra.changes._site_pair import SitePair
 from hra.changes.explanation import Change, Detail, Explanation, Method, Subject
 from hra.changes.sides import ModelSide, RiskSide
+from hra.joint.documents import RiskFigure
 from hra.logic.compiled import CompiledPlant
 
 Pause = Callable[[], None]  # called before each figure is computed; it may raise to give the work up
@@ -70,7 +72,7 @@ def explain_risk(
 def explain_model(
     old: ModelSide,
     new: ModelSide,
-    targets: tuple[Json, Json],
+    targets: tuple[Target, Target],
     *,
     recounter: Recounter | None = None,
     pause: Pause = lambda: None,
@@ -92,8 +94,8 @@ def _corrections(calculation: Calculation, old: Versions, new: Versions) -> list
     return [text for text in since_old + since_new if (text in since_old) != (text in since_new)]
 
 
-def _figure(side: RiskSide, key: str, which: str) -> Json:
-    figures: list[Json] = side.result["figures"]
+def _figure(side: RiskSide, key: str, which: str) -> RiskFigure:
+    figures = side.result["figures"]
     if not figures:
         raise InputError(f"The {which} result has no risk figure. {side.result['problem'] or 'It has no plant model.'}")
     for figure in figures:

@@ -84,7 +84,9 @@ def _stored_plant(result: RiskResult) -> CompiledPlant | None:
 def _risk_side(result: RiskResult) -> RiskSide:
     models = {}
     for model in result.inputs["models"]:
-        models[model["id"]] = _model_side(Result.objects.get(pk=result.trace["models"][model["id"]]["result"]))
+        used = result.trace["models"][model["id"]]["result"]
+        assert used  # a model without a result is not among the inputs
+        models[model["id"]] = _model_side(Result.objects.get(pk=used))
     return RiskSide(
         result.inputs, risk_files(result.project_id), result.data, models, result.trace, result.calculations
     )

@@ -1,10 +1,11 @@
 """An explanation as plain values: what the calculation returns, a server stores, and pages and reports show."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal, NamedTuple
+from typing import NamedTuple
 
-Method = Literal["exact", "sampled", "grouped"]
+from hra.changes.documents import ChangeData, ExplanationData
+from hra.changes.documents import Method as Method
 
 
 class Subject(NamedTuple):
@@ -55,16 +56,20 @@ class Change:
     acts: tuple[Act, ...] = ()
     members: tuple["Change", ...] = ()
 
-    def to_json(self) -> dict[str, Any]:
-        document: dict[str, Any] = {"what": self.what, "effect": self.effect, "error": self.error, "kind": self.kind}
-        document["details"] = [asdict(detail) for detail in self.details]
-        document["subjects"] = [subject._asdict() for subject in self.subjects]
-        document["acts"] = [asdict(act) for act in self.acts]
-        document["members"] = [member.to_json() for member in self.members]
-        return document
+    def to_json(self) -> ChangeData:
+        return {
+            "what": self.what,
+            "effect": self.effect,
+            "error": self.error,
+            "kind": self.kind,
+            "details": [{"label": each.label, "old": each.old, "new": each.new} for each in self.details],
+            "subjects": [{"model": each.model, "id": each.id, "field": each.field} for each in self.subjects],
+            "acts": [{"who": act.who, "when": act.when, "action": act.action, "why": act.why} for act in self.acts],
+            "members": [member.to_json() for member in self.members],
+        }
 
     @classmethod
-    def from_json(cls, document: dict[str, Any]) -> "Change":
+    def from_json(cls, document: ChangeData) -> "Change":
         return cls(
             kind=document["kind"],
             what=document["what"],
@@ -93,13 +98,19 @@ class Explanation:
     def difference(self) -> float:
         return self.after - self.before
 
-    def to_json(self) -> dict[str, Any]:
-        document: dict[str, Any] = {"before": self.before, "after": self.after}
-        document["changes"] = [change.to_json() for change in self.changes]
-        return document | {"figure": self.figure, "unit": self.unit, "method": self.method, "notes": list(self.notes)}
+    def to_json(self) -> ExplanationData:
+        return {
+            "before": self.before,
+            "after": self.after,
+            "changes": [change.to_json() for change in self.changes],
+            "figure": self.figure,
+            "unit": self.unit,
+            "method": self.method,
+            "notes": list(self.notes),
+        }
 
     @classmethod
-    def from_json(cls, document: dict[str, Any]) -> "Explanation":
+    def from_json(cls, document: ExplanationData) -> "Explanation":
         return cls(
             figure=document["figure"],
             unit=document["unit"],

@@ -3,6 +3,7 @@
 from django.db import models
 
 from dtbase.core.models import Project
+from hra.changes.documents import ExplanationData
 
 
 class StoredExplanation(models.Model):
@@ -20,7 +21,7 @@ class StoredExplanation(models.Model):
     calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     following = models.BooleanField(default=False, help_text="It was asked for because `after` was the current result.")
     asked_at = models.DateTimeField()
-    data = models.JSONField(null=True)  # hra.changes.explanation.Explanation
+    data = models.JSONField[ExplanationData | None, ExplanationData | None](null=True)
     problem = models.TextField(blank=True)
 
     class Meta:

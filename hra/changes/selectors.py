@@ -104,7 +104,7 @@ def figure_key(before: Computed, after: Computed, key: str) -> str:
     """Blank if `key` is that of both risk measures, so that the same explanation is not stored twice."""
     if not key:
         return ""
-    if isinstance(after, Result):
+    if isinstance(before, Result) or isinstance(after, Result):
         raise InputError("A causal model has one figure, its target. Leave the figure out.")
     keys = [[figure["key"] for figure in result.data["figures"]] for result in (before, after)]
     if key not in keys[0] or key not in keys[1]:

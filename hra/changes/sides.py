@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from dtbase.core.calculations import Versions
+from hra.joint.documents import RiskData, RiskTrace
 from hra.methods import Files
 from sitedata.updating.regrouping import RecordGroup
 
@@ -19,7 +20,7 @@ class Site:
     Each of `sources` is as in a result's trace; in a release it has its "counts" too. `options` are the site settings.
     """
 
-    sources: Sequence[Json]
+    sources: Sequence[Mapping[str, Any]]
     options: Mapping[str, Any]
 
 
@@ -46,9 +47,9 @@ class RiskSide:
 
     document: Json
     files: Files
-    result: Json
+    result: RiskData
     models: Mapping[str, ModelSide] = field(default_factory=dict)
-    trace: Json = field(default_factory=dict)
+    trace: RiskTrace | None = None
     calculations: Versions = field(default_factory=dict)
 
 

@@ -1,11 +1,12 @@
 """The geometry of the chart of a figure over time. Imports no Django."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from causalmodels.charts import axis_ticks
+from causalmodels.documents import Interval
 
 _LEFT, _RIGHT, _TOP, _BASE = 70, 940, 30, 270  # of the plot, in a picture of 960 by 310
 _TIME_TICKS = 5
@@ -14,11 +15,11 @@ _LABEL_ROOM = 110  # that a record's name takes along the axis
 
 @dataclass(frozen=True)
 class Point:
-    """A figure from `time` on. `value` is None while there was none. `interval` has its "p05" and "p95"."""
+    """A figure from `time` on. `value` is None while there was none."""
 
     time: datetime
     value: float | None
-    interval: Mapping[str, float] | None = None
+    interval: Interval | None = None
     label: str = ""
     url: str = ""
 

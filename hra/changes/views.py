@@ -21,6 +21,7 @@ from dtbase.core.problems import InputError
 from hra.changes.selectors import Comparable, answer_for, name_of, named, records_of, result_of
 from hra.changes.services import explanation_between
 from hra.changes.timeline import Point, timeline
+from hra.joint.documents import RiskFigure
 from hra.models.reports import ProjectRelease
 from hra.models.risk import RiskResult
 from hra.selectors.risk import Report, results, risk_outlook
@@ -156,7 +157,7 @@ def over_time(request: Request, pk: int) -> HttpResponse:
     return render(request, "hra/changes/over_time.html", context)
 
 
-def _record_points(records: Sequence[ProjectRelease], measure: dict[str, Any]) -> list[Point]:
+def _record_points(records: Sequence[ProjectRelease], measure: RiskFigure) -> list[Point]:
     points = []
     for release in records:
         result = result_of(release)
@@ -167,7 +168,7 @@ def _record_points(records: Sequence[ProjectRelease], measure: dict[str, Any]) -
     return points
 
 
-def _is_measure(figure: dict[str, Any] | None, measure: dict[str, Any]) -> bool:
+def _is_measure(figure: RiskFigure | None, measure: RiskFigure) -> bool:
     return bool(figure and (figure["key"], figure["basis"]) == (measure["key"], measure["basis"]))
 
 

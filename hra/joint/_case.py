@@ -15,7 +15,6 @@ from hra.logic.model import MISSION_TIME
 from hra.methods import LABELS, Files, Hep, Input, Study, method_named
 
 FORMAT, VERSION = "dtbase-risk", 1
-Json = dict[str, Any]
 
 
 class Key(NamedTuple):

@@ -1,13 +1,14 @@
 """A distribution with thresholds drawn on it, ready for an SVG template."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from causalmodels.charts import histogram
+from causalmodels.documents import Distribution
 
 
-def threshold_chart(spread: Mapping[str, Any], thresholds: Sequence[float]) -> dict[str, Any] | None:
+def threshold_chart(spread: Distribution, thresholds: Sequence[float]) -> dict[str, Any] | None:
     """`causalmodels.charts.histogram`, on an axis that takes in the thresholds. None if nothing varies."""
     if not spread["counts"]:
         return None

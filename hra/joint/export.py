@@ -5,7 +5,8 @@ from typing import Any
 
 from dtbase.core.problems import InputError
 from dtbase.core.spreadsheets import Row, csv_file
-from hra.joint._case import Json, read_case
+from hra.joint._case import read_case
+from hra.joint.documents import RiskData, TiedHep
 from hra.logic.model import Expression, Operation
 from hra.logic.writing import Redefinition, as_values, lognormal, write_definitions, write_model
 from hra.methods import LABELS, Files
@@ -25,7 +26,7 @@ _AS_VALUES = (
 )
 
 
-def heps_as_csv(document: _Document, result: _Document, cautions: tuple[str, ...] = ()) -> bytes:
+def heps_as_csv(document: _Document, result: RiskData, cautions: tuple[str, ...] = ()) -> bytes:
     """A row for each tied basic event, then for each other HEP. The error factor is √(95th / 5th percentile)."""
     tied = _tied(document, result)
     rest = [("", hep) for hep in result["heps"] if all(hep is not each for _, each in tied)]
@@ -42,7 +43,7 @@ def heps_as_csv(document: _Document, result: _Document, cautions: tuple[str, ...
 
 
 def heps_as_mef(
-    document: _Document, result: _Document, cautions: tuple[str, ...] = (), distribution: str = "histogram"
+    document: _Document, result: RiskData, cautions: tuple[str, ...] = (), distribution: str = "histogram"
 ) -> bytes:
     """Only the definitions of the tied basic events."""
     return write_definitions(_redefinitions(document, result, cautions, distribution))
@@ -50,7 +51,7 @@ def heps_as_mef(
 
 def model_as_mef(
     document: _Document,
-    result: _Document,
+    result: RiskData,
     files: Files,
     cautions: tuple[str, ...] = (),
     distribution: str = "histogram",
@@ -61,7 +62,7 @@ def model_as_mef(
 
 
 def heps_in_form(
-    form: str, document: _Document, result: _Document, files: Files, cautions: tuple[str, ...], distribution: str
+    form: str, document: _Document, result: RiskData, files: Files, cautions: tuple[str, ...], distribution: str
 ) -> bytes:
     """`form` is "csv", "mef" or "model"."""
     if form == "csv":
@@ -71,13 +72,13 @@ def heps_in_form(
     return model_as_mef(document, result, files, cautions, distribution)
 
 
-def _tied(document: _Document, result: _Document) -> list[tuple[str, Json]]:
+def _tied(document: _Document, result: RiskData) -> list[tuple[str, TiedHep]]:
     heps = {(hep["hfe"], hep["method"]): hep for hep in result["heps"]}
     return [(tie["event"], heps[tie["hfe"], tie["method"]]) for tie in document.get("event_ties", ())]
 
 
 def _redefinitions(
-    document: _Document, result: _Document, cautions: tuple[str, ...], distribution: str
+    document: _Document, result: RiskData, cautions: tuple[str, ...], distribution: str
 ) -> dict[str, Redefinition]:
     if distribution not in DISTRIBUTIONS:
         raise InputError(f"The distribution must be one of {', '.join(DISTRIBUTIONS)}.")
@@ -97,7 +98,7 @@ def _redefinitions(
     return redefinitions
 
 
-def _value(hep: Json, distribution: str, reading: str) -> tuple[Expression, str]:
+def _value(hep: TiedHep, distribution: str, reading: str) -> tuple[Expression, str]:
     """The HEP as an expression, and a caution about it. A histogram is written as the plant's own are read."""
     if distribution == "point" or not hep["histogram"]:
         return hep["hep"], ""
@@ -110,6 +111,6 @@ def _value(hep: Json, distribution: str, reading: str) -> tuple[Expression, str]
     return (as_values(weighted), _AS_VALUES) if reading == "values" else (weighted, _AS_WEIGHTS)
 
 
-def _percentiles(hep: Json) -> tuple[float, float, float]:
+def _percentiles(hep: TiedHep) -> tuple[float, float, float]:
     spread = hep["uncertainty"]
     return spread["p05"], spread["p50"], spread["p95"]

@@ -6,17 +6,28 @@ With R the figure, and R⁻ and R⁺ its values with one thing set to its best a
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from causalmodels.engine.joint import MOST_NUMBERS
 from dtbase.core.problems import InputError
 from hra.calculations import RANKING
-from hra.joint._case import Json, Key, read_case
+from hra.joint._case import Key, read_case
 from hra.joint._causes import Causes
 from hra.joint._solving import Solver
 from hra.joint._states import Mixture, States
+from hra.joint.documents import (
+    CutSet,
+    HfeRow,
+    InputRow,
+    Measures,
+    NamedHep,
+    RankedEvent,
+    RankedFactor,
+    RankedFigure,
+    Ranking,
+)
 from hra.joint.measures import standard_error
 from hra.joint.rules import SHARED_LEVELS
 from hra.logic.compiled import CompiledPlant, Figure
@@ -24,12 +35,13 @@ from hra.logic.values import Values
 from hra.methods import BEST, WORST, Files
 
 T = TypeVar("T")
+_End = Literal["best", "worst"]
 
 RANKED_FIGURES = 25  # the first so many
 CUT_SETS = 50  # listed, from the ten times as many that are largest with independent HFEs
 _ROUNDING = 1e-12  # a relative difference below this is none
 _CANCELLED = 1e-4  # a difference below this part of its terms is computed directly
-_ENDS = {"best": 0.0, "worst": 1.0}
+_ENDS: dict[_End, float] = {"best": 0.0, "worst": 1.0}
 _AT_ONCE = 64
 _FEWEST = 100
 _BATCH = 4_000_000  # numbers held for the variants that are solved in one pass
@@ -37,7 +49,7 @@ _BATCH = 4_000_000  # numbers held for the variants that are solved in one pass
 
 def rank(
     document: Mapping[str, Any], files: Files, plant: CompiledPlant | None = None, *, rule: int | None = None
-) -> Json:
+) -> Ranking:
     """For each of the first figures: `factors`, `inputs`, `hfes` and `events`, most important first, and `cut_sets`.
 
     `notes` are about the factors, and `cautions` about the inputs. An earlier `rule` is only for checking a release.
@@ -51,20 +63,28 @@ def rank(
     figures, mixture = solver.figures[:RANKED_FIGURES], states.mixture()
     notes: list[str] = []
     bases = [float(mixture.weights @ values) for values in solver.solve(figures, mixture)]
-    lists = {
-        "hfes": _compared(solver, figures, bases, _hfes(solver, mixture)),
-        "inputs": _compared(solver, figures, bases, _inputs(states, rule)),
-    }
+    hfes = _compared(solver, figures, bases, _hfes(solver, mixture))
+    inputs = _compared(solver, figures, bases, _inputs(states, rule))
     try:
-        lists["factors"] = _factors(solver, figures, states, notes)
+        factors = _factors(solver, figures, states, notes)
     except InputError as error:
-        lists["factors"] = [[] for _ in figures]
+        factors = [[] for _ in figures]
         notes.append(f"The organizational factors could not be ranked. {error}")
-    ranked = []
+    ranked: list[RankedFigure] = []
     for index, (figure, base) in enumerate(zip(figures, bases, strict=True)):
-        rows = {name: each[index] for name, each in lists.items()} | {"events": _events(solver, figure, base, mixture)}
-        row = {"key": figure.key, **{name: sorted(each, key=_by_removed) for name, each in rows.items()}}
-        ranked.append(row | _cut_sets(solver, figure, mixture))
+        cut_sets, problem = _cut_sets(solver, figure, mixture)
+        row: RankedFigure = {
+            "key": figure.key,
+            "hfes": [{**named, **measures} for named, measures in hfes[index]],
+            "inputs": [{**named, **measures} for named, measures in inputs[index]],
+            "factors": factors[index],
+            "events": _events(solver, figure, base, mixture),
+            "cut_sets": cut_sets,
+            "cut_set_problem": problem,
+        }
+        for rows in (row["hfes"], row["inputs"], row["factors"], row["events"]):
+            rows.sort(key=_by_removed)
+        ranked.append(row)
     if rule == SHARED_LEVELS:
         return {"figures": ranked, "notes": notes}
     reversals = dict(_reversals(states, mixture))
@@ -72,12 +92,12 @@ def rank(
     return {"rule": rule, "figures": ranked, "notes": notes, "cautions": list(reversals)}
 
 
-def _by_removed(row: Json) -> tuple[float, float]:
+def _by_removed(row: Measures) -> tuple[float, float]:
     """Rounded, so that equal values keep the order of the inputs on any processor."""
     return -float(f"{row['removed']:.9e}"), -float(f"{row['birnbaum']:.9e}")
 
 
-def _measures(base: float, removed: float, added: float) -> Json:
+def _measures(base: float, removed: float, added: float) -> Measures:
     return {
         "removed": removed,
         "best": max(base - removed, 0.0),
@@ -88,18 +108,18 @@ def _measures(base: float, removed: float, added: float) -> Json:
     }
 
 
-def _between(base: float, best: float, worst: float) -> Json:
+def _between(base: float, best: float, worst: float) -> Measures:
     removed, added = (0.0 if abs(each) <= _ROUNDING * base else each for each in (base - best, worst - base))
     return _measures(base, removed, added) | {"best": best, "worst": worst}
 
 
-def _hfes(solver: Solver, mixture: Mixture) -> Iterator[tuple[Json, Mixture, Mixture]]:
+def _hfes(solver: Solver, mixture: Mixture) -> Iterator[tuple[HfeRow, Mixture, Mixture]]:
     for key in solver.keys:
-        named = {"hfe": key.hfe, "name": solver.case.studies[key].name, "method": key.method}
+        named: NamedHep = {"hfe": key.hfe, "name": solver.case.studies[key].name, "method": key.method}
         yield {**named, "probability": mixture.mean(key)}, mixture.set(key, 0), mixture.set(key, 1)
 
 
-def _inputs(states: States, rule: int) -> Iterator[tuple[Json, Mixture, Mixture]]:
+def _inputs(states: States, rule: int) -> Iterator[tuple[InputRow, Mixture, Mixture]]:
     """Each PSF or PIF, tied or not, at its best and its worst level in all the studies that have it."""
     studies, users = states.case.studies, dict[tuple[str, str], list[Key]]()
     for key in states.keys:
@@ -107,12 +127,13 @@ def _inputs(states: States, rule: int) -> Iterator[tuple[Json, Mixture, Mixture]
             users.setdefault((key.method, name), []).append(key)
     for (method, name), keys in users.items():
         tied = any(tie.key in keys and tie.input == name for tie in states.ties)
-        named = {"method": method, "input": name, "name": studies[keys[0]].inputs[name].label, "tied": tied}
+        label, hfes = studies[keys[0]].inputs[name].label, [key.hfe for key in keys]
+        named: InputRow = {"method": method, "input": name, "name": label, "tied": tied, "hfes": hfes}
         if rule == SHARED_LEVELS:
             best, worst = ({key: {name: studies[key].inputs[name].levels[end]} for key in keys} for end in (0, -1))
         else:
             best, worst = ({key: {name: end} for key in keys} for end in (BEST, WORST))
-        yield {**named, "hfes": [key.hfe for key in keys]}, states.mixture(best), states.mixture(worst)
+        yield named, states.mixture(best), states.mixture(worst)
 
 
 def _reversals(states: States, now: Mixture) -> Iterator[tuple[str, bool]]:
@@ -131,21 +152,22 @@ def _reversals(states: States, now: Mixture) -> Iterator[tuple[str, bool]]:
 
 
 def _compared(
-    solver: Solver, figures: Sequence[Figure], bases: Sequence[float], variants: Iterable[tuple[Json, Mixture, Mixture]]
-) -> list[list[Json]]:
-    rows: list[list[Json]] = [[] for _ in figures]
+    solver: Solver, figures: Sequence[Figure], bases: Sequence[float], variants: Iterable[tuple[T, Mixture, Mixture]]
+) -> list[list[tuple[T, Measures]]]:
+    """For each figure, what names each variant, with its measures."""
+    rows: list[list[tuple[T, Measures]]] = [[] for _ in figures]
     width = len(solver.keys) + len(figures)
     for batch in _batches((each, 2 * width * len(each[1].weights)) for each in variants):
         solved = iter(solver.solve_all(figures, [mixture for _, *pair in batch for mixture in pair]))
         for named, best, worst in batch:
             for own, base, low, high in zip(rows, bases, next(solved), next(solved), strict=True):
-                own.append(named | _between(base, float(best.weights @ low), float(worst.weights @ high)))
+                own.append((named, _between(base, float(best.weights @ low), float(worst.weights @ high))))
     return rows
 
 
-def _factors(solver: Solver, figures: Sequence[Figure], whole: States, notes: list[str]) -> list[list[Json]]:
+def _factors(solver: Solver, figures: Sequence[Figure], whole: States, notes: list[str]) -> list[list[RankedFactor]]:
     """Each factor fixed, with its incoming links cut: what an improvement buys. All variants use the same samples."""
-    case, rows = solver.case, list[list[Json]]([] for _ in figures)
+    case, rows = solver.case, list[list[RankedFactor]]([] for _ in figures)
     measured = {
         model: sorted({t.factor for t in whole.ties if t.model == model and t.thresholds}) for model in whole.drawn
     }
@@ -161,26 +183,27 @@ def _factors(solver: Solver, figures: Sequence[Figure], whole: States, notes: li
     start = States(causes, solver.keys)
     bases = [start.by_sample(values) for values in solver.solve(figures, start.mixture())]
 
-    def variants() -> Iterator[tuple[tuple[Json, States, States], int]]:
+    def variants() -> Iterator[tuple[tuple[tuple[str, str], States, States], int]]:
         for model, together in whole.together.items():
             for name, *ends in causes.each_fixed(model, together, measured[model]):
                 best, worst = (States(causes, solver.keys, {model: drawn}) for drawn in ends)
                 for each in (best, worst):
                     solver.check(each)
                 size = 2 * best.joint.size + (best.count + worst.count) * (len(solver.keys) + len(figures))
-                yield ({"model": model, "name": name}, best, worst), size
+                yield ((model, name), best, worst), size
 
     for batch in _batches(variants()):
         solved = iter(solver.solve_all(figures, [each.mixture() for _, *pair in batch for each in pair]))
-        for named, best, worst in batch:
+        for (model, name), best, worst in batch:
             for own, base, low, high in zip(rows, bases, next(solved), next(solved), strict=True):
                 fixed = best.by_sample(low)
                 row = _between(float(base.mean()), float(fixed.mean()), float(worst.weights @ high))
-                own.append(named | row | {"error": standard_error(base - fixed) if row["removed"] else 0.0})
+                error = standard_error(base - fixed) if row["removed"] else 0.0
+                own.append({"model": model, "name": name, **row, "error": error})
     return rows
 
 
-def _events(solver: Solver, figure: Figure, base: float, mixture: Mixture) -> list[Json]:
+def _events(solver: Solver, figure: Figure, base: float, mixture: Mixture) -> list[RankedEvent]:
     """A figure is linear in each event's probability, so one backward pass for each state gives every measure."""
     split, names = mixture.split(solver.repeated), sorted(figure.events)
     sums = np.zeros((len(names), 3))
@@ -189,7 +212,7 @@ def _events(solver: Solver, figure: Figure, base: float, mixture: Mixture) -> li
         for row, name in zip(sums, names, strict=True):
             chance, slope = values.events[name], weights * slopes[name]
             row += (weights * chance).sum(), (slope * chance).sum(), (slope * (1 - chance)).sum()
-    rows = {
+    rows: dict[str, RankedEvent] = {
         name: {
             "name": name,
             "label": solver.plant.model.label(name),
@@ -203,11 +226,13 @@ def _events(solver: Solver, figure: Figure, base: float, mixture: Mixture) -> li
     for start in range(0, len(lost), _AT_ONCE):
         cases = lost[start : start + _AT_ONCE]
         for (name, end), value in zip(cases, _with_certain(solver, figure, split, cases), strict=True):
-            rows[name] |= {end: value} | ({"risk_achievement_worth": value / base} if end == "worst" else {})
+            rows[name][end] = value
+            if end == "worst":
+                rows[name]["risk_achievement_worth"] = value / base
     return list(rows.values())
 
 
-def _with_certain(solver: Solver, figure: Figure, split: Mixture, cases: Sequence[tuple[str, str]]) -> list[float]:
+def _with_certain(solver: Solver, figure: Figure, split: Mixture, cases: Sequence[tuple[str, _End]]) -> list[float]:
     """The figure with one event never occurring ("best") or always ("worst"), for each case."""
     totals = np.zeros(len(cases))
     for weights, values in _in_steps(solver, split, _BATCH // (len(cases) * (len(figure.events) + 1))):
@@ -225,20 +250,23 @@ def _in_steps(solver: Solver, split: Mixture, states: int) -> Iterator[tuple[Any
         yield weights, solver.values(Mixture(weights, {k: v[start : start + step] for k, v in split.chances.items()}))
 
 
-def _cut_sets(solver: Solver, figure: Figure, mixture: Mixture) -> Json:
+def _cut_sets(solver: Solver, figure: Figure, mixture: Mixture) -> tuple[list[CutSet], str]:
+    """The largest, or else why there are none."""
     try:
         found = figure.top_cut_sets(solver.independent(mixture), 10 * CUT_SETS)
     except InputError as error:
-        return {"cut_sets": [], "cut_set_problem": str(error)}
-    rows: list[Json] = []
+        return [], str(error)
+    rows: list[CutSet] = []
     for each in found:
         keys = sorted({solver.events[name] for name in each.events if name in solver.events})
         rest = math.prod(float(solver.plant.point.events[name]) for name in each.events if name not in solver.events)
         together = float(math.prod((mixture.chances[key] for key in keys), start=mixture.weights).sum())
-        named = {"events": list(each.events), "initiator": each.initiator}
-        rows.append({**named, "value": each.weight * rest * together, "independent": each.value})
+        value = each.weight * rest * together
+        rows.append(
+            {"events": list(each.events), "initiator": each.initiator, "value": value, "independent": each.value}
+        )
     rows.sort(key=lambda row: -float(f"{row['value']:.9e}"))
-    return {"cut_sets": rows[:CUT_SETS], "cut_set_problem": ""}
+    return rows[:CUT_SETS], ""
 
 
 def _batches(sized: Iterable[tuple[T, int]]) -> Iterator[list[T]]:

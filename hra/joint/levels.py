@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dtbase.core.problems import InputError
+from hra.joint.documents import LevelChance
 
 # Sums of products miss a round threshold by a few last digits; a value that close counts as on it.
 _ROUNDING = 1e-12
@@ -40,9 +41,7 @@ def bands(measure: NDArray[np.float64], lower: float, upper: float) -> NDArray[n
     return (measure >= lower * (1 - _ROUNDING)).astype(np.intp) + (measure > upper * (1 + _ROUNDING))
 
 
-def level_chances(
-    measure: NDArray[np.float64], lower: float, upper: float, levels: Sequence[str]
-) -> list[dict[str, Any]]:
+def level_chances(measure: NDArray[np.float64], lower: float, upper: float, levels: Sequence[str]) -> list[LevelChance]:
     """Each band's level, its share of the samples, and that share's binomial standard error."""
     shares = (np.bincount(bands(measure, lower, upper), minlength=3) / len(measure)).tolist()
     return [

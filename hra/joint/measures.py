@@ -1,11 +1,10 @@
 """A factor's performance measure, with the same samples as the risk will use: for drawing thresholds on it."""
 
 import math
-from dataclasses import asdict
-from typing import Any
 
 import numpy as np
 
+from causalmodels.documents import Distribution
 from causalmodels.engine.joint import joint, summarised
 from causalmodels.spec import ModelSpec
 from hra.joint._causes import Array, model_seed
@@ -18,11 +17,20 @@ def measure(spec: ModelSpec, family: str, factor: str, samples: int = SAMPLES, s
     return joint(spec, [factor], samples, model_seed(seed, family)).marginals.reshape(-1)
 
 
-def spread(values: Array) -> dict[str, Any]:
+def spread(values: Array) -> Distribution:
     """The samples' mean, percentiles, their standard errors and a histogram, which is empty if nothing varies."""
-    summary = asdict(summarised(values.copy(), len(values), 0, 0))
-    del summary["seed"], summary["varied"]
-    return summary | {"edges": list(summary["edges"]), "counts": list(summary["counts"])}
+    summary = summarised(values.copy(), len(values), 0, 0)
+    return {
+        "samples": summary.samples,
+        "mean": summary.mean,
+        "p05": summary.p05,
+        "p50": summary.p50,
+        "p95": summary.p95,
+        "errors": summary.errors,
+        "edges": list(summary.edges),
+        "counts": list(summary.counts),
+        "log_scale": summary.log_scale,
+    }
 
 
 def standard_error(values: Array) -> float:

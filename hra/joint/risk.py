@@ -4,15 +4,16 @@ Each function takes `plant`, the document's plant model already compiled, only t
 """
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from dtbase.core.problems import InputError
-from hra.joint._case import FORMAT, VERSION, Case, Json, Key, read_case
+from hra.joint._case import FORMAT, VERSION, Case, Key, read_case
 from hra.joint._causes import Causes, Settings
 from hra.joint._solving import Solver
 from hra.joint._states import States
+from hra.joint.documents import AppliedTie, NamedHep, RiskData, RiskFigure, TiedHep, WhatIf, WhatIfHep
 from hra.joint.levels import level_chances
 from hra.joint.measures import spread, standard_error
 from hra.logic.compiled import CompiledPlant
@@ -28,14 +29,14 @@ _WARNINGS = 100  # of the plant model, that a result repeats
 _NO_SPREAD = "The method gives no uncertainty of its own, so intervals leave that out and are too narrow."
 
 
-def calculate(document: Mapping[str, Any], files: Files, plant: CompiledPlant | None = None) -> Json:
+def calculate(document: Mapping[str, Any], files: Files, plant: CompiledPlant | None = None) -> RiskData:
     """`heps`, and the plant's `figures` with its measure first. What cannot be given has a `problem` in its place."""
     case = read_case(document, files)
     causes = Causes(case, case.samples)
-    result: Json = {"heps": [_hep(causes, key) for key in case.studies], "figures": [], "notes": [], "problem": ""}
+    result: RiskData = {"heps": [_hep(causes, key) for key in case.studies], "figures": [], "notes": [], "problem": ""}
     try:
         if case.plant:
-            result |= _figures(causes, Solver(case, plant))
+            _add_figures(result, causes, Solver(case, plant))
     except InputError as error:
         result["problem"] = str(error)
     return result
@@ -43,7 +44,7 @@ def calculate(document: Mapping[str, Any], files: Files, plant: CompiledPlant | 
 
 def what_if(
     document: Mapping[str, Any], files: Files, observe: Settings, fix: Settings, plant: CompiledPlant | None = None
-) -> Json:
+) -> WhatIf:
     """Mean HEPs and point values with some factors observed or fixed: each a state, by model id and factor name.
 
     Observing changes belief in a factor's causes too, within each sample; it does not reweigh the samples.
@@ -51,7 +52,7 @@ def what_if(
     case = read_case(document, files)
     _check_settings(case, observe, fix)
     before, after = Causes(case, case.samples), Causes(case, case.samples, observe, fix)
-    heps = []
+    heps: list[WhatIfHep] = []
     for key, study in case.studies.items():
         try:
             base = States(before, [key]).mixture().mean(key)
@@ -80,9 +81,9 @@ def _check_settings(case: Case, *settings: Settings) -> None:
                 raise InputError(f"No tied model “{model}” has a factor “{factor}” with the state “{state}”.")
 
 
-def _hep(causes: Causes, key: Key) -> Json:
+def _hep(causes: Causes, key: Key) -> TiedHep:
     study = causes.case.studies[key]
-    named: Json = {"hfe": key.hfe, "name": study.name, "method": key.method}
+    named: NamedHep = {"hfe": key.hfe, "name": study.name, "method": key.method}
     try:
         states = States(causes, [key])
         mixture, outcome = states.mixture(), method_named(key.method).quantify(study.study, study.files)
@@ -90,7 +91,7 @@ def _hep(causes: Causes, key: Key) -> Json:
         samples = np.minimum(sum(part.sum(axis=0) for part in parts), 1)
     except InputError as error:
         return {**named, "problem": str(error)}
-    ties = []
+    ties: list[AppliedTie] = []
     for tie in states.ties:
         measure = causes.poor(tie.model, tie.factor)
         levels = level_chances(measure, *tie.thresholds, tie.levels) if tie.thresholds else []
@@ -104,23 +105,35 @@ def _hep(causes: Causes, key: Key) -> Json:
         "untied": outcome.hep,
         "cautions": [*outcome.cautions, *([_NO_SPREAD] if outcome.p05 is None else [])],
         "uncertainty": spread(samples),
-        "histogram": list(shape.args) if isinstance(shape, Operation) else [],
+        "histogram": cast(list[float], list(shape.args)) if isinstance(shape, Operation) else [],
         "ties": ties,
     }
 
 
-def _figures(causes: Causes, solver: Solver) -> Json:
+def _add_figures(result: RiskData, causes: Causes, solver: Solver) -> None:
+    """An InputError leaves `result` as it was."""
     solver.check(states := States(causes, solver.keys))
-    mixture, figures, excesses = states.mixture(), [], []
+    mixture, excesses = states.mixture(), []
+    figures: list[RiskFigure] = []
     alone = solver.independent(mixture)
     for figure in solver.figures:
         own = float(figure.value(solver.plant.point))
         name = f"{figure.name} after {figure.initiator}" if figure.initiator else figure.name
-        row: Json = {"key": figure.key, "kind": figure.kind, "name": name}
-        row |= {"basis": figure.basis, "unit": UNITS[figure.basis], "plant_value": own, "uncertainty": None}
-        row |= {"events": sorted(figure.events & solver.events.keys()), "value": own, "independent": own, "error": 0.0}
+        row: RiskFigure = {
+            "key": figure.key,
+            "kind": figure.kind,
+            "name": name,
+            "basis": figure.basis,
+            "unit": UNITS[figure.basis],
+            "plant_value": own,
+            "uncertainty": None,
+            "events": sorted(figure.events & solver.events.keys()),
+            "value": own,
+            "independent": own,
+            "error": 0.0,
+        }
         if figure.key == solver.measure.get("key"):
-            row |= solver.measure
+            row |= {"name": solver.measure["name"], "unit": solver.measure["unit"]}
         if row["events"]:
             (values,) = solver.solve([figure], mixture)
             row |= {"value": float(mixture.weights @ values), "independent": float(figure.value(alone))}
@@ -148,7 +161,6 @@ def _figures(causes: Causes, solver: Solver) -> Json:
     for key in solver.repeated:
         events = ", ".join(event for event, each in solver.events.items() if each == key)
         notes.append(f"{causes.case.studies[key]} is one failure, so its basic events occur together: {events}.")
-    result = {"figures": figures, "notes": notes, "joint_states": states.count << len(solver.repeated)}
+    result |= {"figures": figures, "notes": notes, "joint_states": states.count << len(solver.repeated)}
     if solver.plant.warnings:
         result["warnings"] = solver.plant.warnings[:_WARNINGS]
-    return result

@@ -9,7 +9,7 @@ from django.urls import reverse
 from dtbase.core import limits
 from dtbase.core.fields import LongText
 from dtbase.core.models import Project, ProjectObject, Reviewed, User
-from hra.methods import PACKAGES
+from hra.methods import PACKAGES, HepSummary
 
 
 class Hfe(Reviewed):
@@ -99,7 +99,7 @@ class HfeResult(models.Model):
     calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
     study = models.JSONField()
-    summary = models.JSONField(null=True)  # methods.Outcome without its details
+    summary = models.JSONField[HepSummary | None, HepSummary | None](null=True)
     details_text = models.TextField(blank=True)  # JSON, as text so that its keys keep their order
     problem = models.TextField(blank=True)  # why there is no outcome
 

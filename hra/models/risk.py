@@ -10,6 +10,7 @@ from dtbase.core.fields import LongText
 from dtbase.core.models import Project, Reviewed
 from dtbase.core.models.pieces import SharingJSONField
 from hra.calculations import RANKING, RISK
+from hra.joint.documents import Ranking, RiskData, RiskTrace
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
 
@@ -106,8 +107,10 @@ class RiskResult(models.Model):
         lists=[f"models.*.model.{name}" for name in MODEL_LISTS],
         help_text="The document that `hra.joint` takes, with its options and seed.",
     )
-    data = models.JSONField()  # hra.joint.risk.calculate
-    trace = models.JSONField(help_text="The ids of the results, approvals and rows behind the inputs.")
+    data = models.JSONField[RiskData, RiskData]()
+    trace = models.JSONField[RiskTrace, RiskTrace](
+        help_text="The ids of the results, approvals and rows behind the inputs."
+    )
 
     class Meta:
         ordering = ["-pk"]
@@ -126,7 +129,7 @@ class RiskRanking(models.Model):
     software = models.CharField(max_length=40)
     calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
-    data = models.JSONField(null=True)  # hra.joint.importance.rank
+    data = models.JSONField[Ranking | None, Ranking | None](null=True)
     problem = models.TextField(blank=True)  # why there is no data
 
     class Meta:

@@ -6,6 +6,7 @@ A project's figure is its risk measure. Until it has one, each causal model's ta
 from dataclasses import dataclass
 from typing import Any
 
+from causalmodels.documents import Interval
 from causalmodels.models import CausalModel, Kind, Result
 from causalmodels.selectors.intervals import intervals_by_digest
 from causalmodels.selectors.results import outlook
@@ -28,7 +29,7 @@ class Figure:
     name: str
     unit: str
     value: float
-    interval: dict[str, Any] | None
+    interval: Interval | None
     basis: str = ""
     incomplete: bool = False
 
@@ -146,7 +147,8 @@ def changes_since(record: ProjectRelease, release: ProjectRelease) -> list[dict[
         if not (figure := new or old):
             continue
         entry: dict[str, Any] = {"name": f"{model}: {figure.name}" if model else figure.name, "explanation": None}
-        entry |= {"interval": figure.interval and {end: figure.interval[end] for end in ("p05", "p95")}, "problem": ""}
+        ends = {"p05": figure.interval["p05"], "p95": figure.interval["p95"]} if figure.interval else None
+        entry |= {"interval": ends, "problem": ""}
         try:
             if not (old and new):
                 raise InputError("This release lacks it." if old else "The figure of record did not have it.")

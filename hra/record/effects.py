@@ -8,6 +8,7 @@ from dtbase.core.acceptance.selectors import Group
 from dtbase.core.models import InputChange
 from hra.changes.explanation import Change
 from hra.changes.selectors import Answer
+from hra.models.risk import RiskResult
 from hra.record.comparing import MODELS_SHOWN, Comparison, compare_model, compare_risk, since_waiting
 from hra.record.selectors import record_of
 
@@ -67,8 +68,8 @@ class Effects:
 
     def _comparison_for(self, row: InputChange) -> Comparison | None:
         """The risk, unless it has no figure or does not read the input's model."""
-        if self._risk.current:
-            read = {used["model"] for used in self._risk.current.result.trace["models"].values()}
+        if self._risk.current and isinstance(risk := self._risk.current.result, RiskResult):
+            read = {used["model"] for used in risk.trace["models"].values()}
             if not row.topics or read.intersection(row.topics):
                 return self._risk
         if row.reach == "plant":

@@ -5,12 +5,14 @@ from dataclasses import asdict, dataclass
 from functools import cache, partial
 from typing import Any
 
+from causalmodels.documents import AnalysisData, ResultData, analysis_data, result_data
 from causalmodels.engine.analysis import analyse, uncertainty
 from causalmodels.engine.point import quantify
 from causalmodels.exchange.modelfile import from_document, to_document
 from dtbase.core.calculations import Versions, by_versions
 from dtbase.core.documents import ABSENT, Pair, digest_of, pairs
 from dtbase.core.problems import InputError
+from hra.joint.documents import Ranking, RiskData
 from hra.joint.importance import rank
 from hra.joint.risk import calculate
 from hra.methods import LABELS, Files, method_named
@@ -143,12 +145,12 @@ def _item(compute: Callable[[], Json], key: str) -> Any:
     return compute()[key]
 
 
-def _point(model: Json) -> Json:
-    return asdict(quantify(from_document(model["inputs"])))
+def _point(model: Json) -> ResultData:
+    return result_data(quantify(from_document(model["inputs"])))
 
 
-def _analysis(model: Json) -> Json:
-    return asdict(analyse(from_document(model["inputs"]), model["samples"], model["seed"]))
+def _analysis(model: Json) -> AnalysisData:
+    return analysis_data(analyse(from_document(model["inputs"]), model["samples"], model["seed"]))
 
 
 def _outcome(study: Json, files: Files) -> Json:
@@ -162,7 +164,7 @@ def _named_files(document: Json) -> Json:
     return named | (document["risk"]["inputs"].get("files", {}) if document["risk"] else {})
 
 
-def _ranking(risk: Json, result: Callable[[], Json], files: Files) -> Json | None:
+def _ranking(risk: Json, result: Callable[[], RiskData], files: Files) -> Ranking | None:
     return rank(risk["inputs"], files) if result()["figures"] else None
 
 
@@ -179,8 +181,7 @@ def _site(site: Json, literature: Json) -> Json:
         return run.p05, run.p95
 
     try:
-        target = asdict(update_target(update, target_options(options, interval)))
-        del target["cautions"]  # a release has them among the model's warnings
+        target = documents.integration(update_target(update, target_options(options, interval)))
     except InputError:
         target = None
     factors, tables = documents.factors(update, site["ids"]), documents.tables(update, site["ids"])

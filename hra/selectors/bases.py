@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 from django.urls import reverse
 
+from causalmodels.documents import Target, Uncertainty
 from causalmodels.models import CausalModel, Kind, Release, Result
 from causalmodels.selectors.intervals import intervals_by_digest
 from dtbase.core import names
+from hra.joint.documents import TracedModel
 from hra.models.risk import Basis, RiskStanding
 
-Json = dict[str, Any]
+
+class UsedTarget(Target):
+    interval: Uncertainty | None  # None until the analysis has come
 
 
 @dataclass(frozen=True)
@@ -39,9 +43,10 @@ class UsedResult:
             return self.release.get_absolute_url()
         return f"{reverse('model-results', args=[self.model_id])}?view={self.kind}"
 
-    def target(self) -> Json:
+    def target(self) -> UsedTarget:
         """The target's name, state, probability and `interval`, as the risk used them."""
-        digest, target = Result.objects.values_list("digest", "data__target").get(pk=self.result_id)
+        digest, stored = Result.objects.values_list("digest", "data__target").get(pk=self.result_id)
+        target = cast(Target, stored)
         return {**target, "interval": intervals_by_digest([self.model_id], [digest]).get(digest)}
 
 
@@ -53,20 +58,20 @@ class RiskUse:
     reaches_plant: bool
 
 
-def bases_in(traced: Mapping[str, Json]) -> list[UsedResult]:
+def bases_in(traced: Mapping[str, TracedModel]) -> list[UsedResult]:
     """`traced` is the "models" of a risk result's trace. A model that had no result is left out."""
-    used = [each for each in traced.values() if each["result"]]
+    used = [(each, each["result"]) for each in traced.values() if each["result"]]
     if not used:
         return []
-    models = dict(CausalModel.objects.filter(pk__in=[each["model"] for each in used]).values_list("pk", "name"))
+    models = dict(CausalModel.objects.filter(pk__in=[each["model"] for each, _ in used]).values_list("pk", "name"))
     found = []
-    for each in used:
+    for each, result_id in used:
         kind: str = Kind.SITE if each["basis"] == Basis.SITE else Kind.OFFICIAL
         release = None
         if each["release"]:
             release = Release.objects.select_related("result").only("name", "result__kind").get(pk=each["release"])
             kind = release.result.kind
-        found.append(UsedResult(each["model"], models[each["model"]], kind, release, each["result"]))
+        found.append(UsedResult(each["model"], models[each["model"]], kind, release, result_id))
     return found
 
 

@@ -9,6 +9,7 @@ from django.urls import reverse
 from causalmodels.models import CausalModel, Entry, Kind, Link, Standing
 from dtbase.core.models import Status
 from dtbase.core.results import FAILED, kind_named
+from hra.joint.documents import RiskFigure
 from hra.models.hfes import Hfe
 from hra.selectors.plants import current_plant, progress_of, versions
 from hra.selectors.risk import RiskOutlook, risk_outlook
@@ -27,7 +28,7 @@ class Step:
     has: str
     next: str
     flags: list[Flag] = field(default_factory=list)
-    figure: dict[str, Any] | None = None
+    figure: RiskFigure | None = None
 
 
 def chain_of(project_id: int) -> list[Step]:

@@ -8,6 +8,7 @@ from causalmodels.models import CausalModel, Factor, Kind, Release
 from causalmodels.selectors.results import last_published
 from dtbase.core.problems import InputError
 from dtbase.core.results import FAILED
+from hra.joint.documents import RiskTrace
 from hra.joint.events import event_problem
 from hra.joint.measures import SAMPLES, SEED
 from hra.joint.risk import FORMAT, VERSION
@@ -25,7 +26,7 @@ _PLANT_FILE = "plant-file:"
 _NAMED = 5  # sequences, and warnings of the plant model, in the cautions
 
 
-def risk_inputs(project_id: int) -> tuple[Json, Json]:
+def risk_inputs(project_id: int) -> tuple[Json, RiskTrace]:
     """The document, and the trace: the ids behind it, the ties that it lacks, and what a reader must know."""
     gathering = _Gathering(project_id)
     if plant := current_plant(project_id):
@@ -84,8 +85,17 @@ class _Gathering:
         self.document: Json = {"format": FORMAT, "version": VERSION, "options": {"samples": SAMPLES, "seed": SEED}}
         self.document |= {name: [] for name in ("models", "hfes", "factor_ties", "event_ties", "unresolved")}
         self.document |= {"plant": None, "files": {}}
-        self.trace: Json = {name: {} for name in ("models", "hfes", "factor_ties", "event_ties")}
-        self.trace |= {"plant": None, "unresolved": [], "omitted": [], "cautions": [], "examples": []}
+        self.trace: RiskTrace = {
+            "models": {},
+            "hfes": {},
+            "factor_ties": {},
+            "event_ties": {},
+            "plant": None,
+            "unresolved": [],
+            "omitted": [],
+            "cautions": [],
+            "examples": [],
+        }
 
     def add_plant(self, plant: Plant) -> None:
         assert plant.result
@@ -101,7 +111,7 @@ class _Gathering:
             self.document["plant"]["histograms"] = plant.result.histograms
         self.trace["plant"] = {
             "plant": plant.pk,
-            "result": plant.result_id,
+            "result": plant.result.pk,
             "name": str(plant),
             "measure": bool(measure),
         }
@@ -193,6 +203,6 @@ class _Gathering:
     def _omit(self, tie: EventTie | FactorTie, text: str) -> None:
         self.trace["omitted"].append({"url": tie.get_absolute_url(), "text": text})
 
-    def _unresolved(self, tie: EventTie | FactorTie, text: str, place: Json) -> None:
+    def _unresolved(self, tie: EventTie | FactorTie, text: str, place: dict[str, str]) -> None:
         self.document["unresolved"].append({**place, "problem": text})
         self.trace["unresolved"].append({"url": tie.get_absolute_url(), "text": text})

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from causalmodels.selectors.whatif import named_settings
+from dtbase.core.acceptance import marks
 from dtbase.core.problems import InputError
 from dtbase.core.spreadsheets import CSV_TYPE
 from hra.joint import export
+from hra.joint.documents import WhatIf
 from hra.joint.risk import what_if
 from hra.selectors.plants import compiled
-from hra.selectors.risk import Json, Report, risk_outlook
+from hra.selectors.risk import Report, risk_outlook
 from hra.selectors.risk_inputs import risk_files
 
 FORMS = {
@@ -30,7 +32,7 @@ def factors_of(report: Report) -> dict[str, tuple[str, tuple[str, ...]]]:
     }
 
 
-def ask(report: Report, observe: Mapping[str, Any], fix: Mapping[str, Any]) -> Json:
+def ask(report: Report, observe: Mapping[str, Any], fix: Mapping[str, Any]) -> WhatIf:
     """`observe` and `fix` give states by factor id."""
     named_settings(observe, fix, factors_of(report))
     document = report.result.inputs
@@ -56,7 +58,8 @@ def exported(report: Report, form: str, distribution: str = "histogram") -> tupl
     now = risk_outlook(result.project_id)
     is_current = now.state == "current" and now.report and now.report.result.pk == result.pk
     origin = f"From DT-BASE risk result {result.pk}{'' if is_current else ', which is not the current one'}."
-    notes = tuple(filter(None, [report.example, *omitted, *report.trace["cautions"], origin]))
+    cautions = [report.example, marks.notice_for(result), *omitted, *report.trace["cautions"], origin]
+    notes = tuple(filter(None, cautions))
     if form not in FORMS:
         raise InputError(f"The form must be one of {', '.join(FORMS)}.")
     if form == "inputs":

@@ -70,7 +70,7 @@ def _of_factor_tie(tie: FactorTie) -> Lines:
     summary = spread(values)
     chance = f"{format_figure(summary['mean'], summary)} (90% interval {format_interval(summary)})"
     lines = [("Model", str(source)), ("Mean chance of the worst state", chance)]
-    if tie.levels:
+    if tie.levels and tie.lower is not None and tie.upper is not None:
         lines.append(("Thresholds", f"{tie.lower:.12g} and {tie.upper:.12g}"))
         for each in level_chances(values, tie.lower, tie.upper, tie.levels):
             lines.append((f"Chance of “{each['level']}”", f"{each['probability']:.1%}"))

@@ -9,16 +9,18 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from causalmodels.charts import bars, histogram
+from causalmodels.documents import Distribution
 from causalmodels.selectors.results import job_error
 from dtbase.core import access
 from dtbase.core.models import Project
 from dtbase.core.pages import Request, download, frame, onward, paginate, whole_number
 from dtbase.core.problems import InputError
+from hra.joint.documents import RankedFactor, RankedFigure, RiskFigure, TiedHep, WhatIf
 from hra.joint.importance import RANKED_FIGURES
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
 from hra.selectors.bases import bases_in
-from hra.selectors.risk import Json, Report, RiskOutlook, results, risk_outlook, waiting
+from hra.selectors.risk import Report, RiskOutlook, results, risk_outlook, waiting
 from hra.selectors.risk_questions import ask, exported, factors_of
 from hra.selectors.ties import event_ties, factor_ties
 from hra.services.risk import compute_again
@@ -52,10 +54,15 @@ def risk_frame(request: Request, pk: int) -> dict[str, Any]:
     return context
 
 
+def shown_in(context: dict[str, Any]) -> tuple[Report | None, RiskFigure | None]:
+    """The result and the figure that `risk_frame` chose."""
+    return context["report"], context["figure"]
+
+
 def with_ranking(context: dict[str, Any]) -> dict[str, Any]:
     """Adds the figure's `ranked` lists, or why there are none."""
-    report, figure = context["report"], context["figure"]
-    if not figure:
+    report, figure = shown_in(context)
+    if not report or not figure:
         return context
     problem = report.ranking.problem if report.ranking else job_error("rank-risk", report.result.project_id)
     ranked = report.ranked(figure["key"])
@@ -68,9 +75,9 @@ def with_ranking(context: dict[str, Any]) -> dict[str, Any]:
 
 def overview(request: Request, pk: int) -> HttpResponse:
     context = risk_frame(request, pk)
-    report, figure = context["report"], context["figure"]
+    report, figure = shown_in(context)
     context["waiting"] = [] if context["risk"].state == "earlier" else waiting(pk, report)
-    if figure:
+    if report and report.plant and figure:
         earlier = results(pk).filter(pk__lt=report.result.pk).first()
         before = (
             next((each for each in earlier.data["figures"] if each["key"] == figure["key"]), None) if earlier else None
@@ -117,7 +124,7 @@ def importance(request: Request, pk: int) -> HttpResponse:
 def what_if(request: Request, pk: int) -> HttpResponse:
     """The question is in the address: `set=FACTOR:observe:STATE` or `set=FACTOR:fix:STATE`, repeated."""
     context = risk_frame(request, pk)
-    report = context["report"]
+    report, figure = shown_in(context)
     if not report or not report.result.inputs["models"]:
         return render(request, "hra/risk/what_if.html", context)
     factors = factors_of(report)
@@ -130,7 +137,7 @@ def what_if(request: Request, pk: int) -> HttpResponse:
             {key: state for key, (how, state) in settings.items() if how == way} for way in ("observe", "fix")
         )
         try:
-            context |= _answer(report, context["figure"], ask(report, observe, fix))
+            context |= _answer(report, figure, ask(report, observe, fix))
         except InputError as error:
             context["problem"] = str(error)
     context["models"] = [
@@ -186,43 +193,47 @@ def factor_url(context: dict[str, Any], model: str, name: str) -> str:
     return f"{reverse('risk-trace-factor', args=[context['project'].pk])}?{query}"
 
 
-def _rows(context: dict[str, Any], of: str) -> list[Json]:
-    """One of the ranked lists, each row with where it leads."""
-    report, rows = context["report"], context["ranked"][of]
+def _rows(context: dict[str, Any], of: str) -> list[dict[str, Any]]:
+    """One of the ranked lists, each row with the `url` where it leads and a `note`."""
+    report: Report = context["report"]
+    ranked: RankedFigure = context["ranked"]
     trace = f"{reverse('risk-trace', args=[context['project'].pk])}?{context['keep']}"
+    rows: list[dict[str, Any]] = []
     if of == "events":
-        rows = [row | {"interval": report.events.get(row["name"], {}).get("uncertainty")} for row in rows]
-        notes = [(report.plant.plant.event_url(row["name"]), row["label"]) for row in rows]
+        assert report.plant
+        for event in ranked["events"]:
+            url, interval = report.plant.plant.event_url(event["name"]), _interval(report.events.get(event["name"]))
+            rows.append({**event, "url": url, "note": event["label"], "interval": interval})
     elif of == "hfes":
-        rows = [row | {"interval": _hep_interval(report, row)} for row in rows]
-        notes = [(f"{trace}#hep-{row['hfe']}-{row['method']}", LABELS[row["method"]]) for row in rows]
+        for hfe in ranked["hfes"]:
+            url, interval = (
+                f"{trace}#hep-{hfe['hfe']}-{hfe['method']}",
+                _interval(report.hep(hfe["hfe"], hfe["method"])),
+            )
+            rows.append({**hfe, "url": url, "note": LABELS[hfe["method"]], "interval": interval})
     elif of == "inputs":
-        notes = [
-            (f"{trace}#hep-{row['hfes'][0]}-{row['method']}", LABELS[row["method"]] + ", tied" * row["tied"])
-            for row in rows
-        ]
+        for psf in ranked["inputs"]:
+            url = f"{trace}#hep-{psf['hfes'][0]}-{psf['method']}"
+            rows.append({**psf, "url": url, "note": LABELS[psf["method"]] + (", tied" if psf["tied"] else "")})
     else:
-        rows = [row | {"fixing": _fixing(report, row)} for row in rows]
-        notes = [
-            (factor_url(context, row["model"], row["name"]), str(report.models[row["model"]].result.model) * several)
-            for several in [len(report.models) > 1]
-            for row in rows
-        ]
-    return [{**row, "url": url, "note": note} for row, (url, note) in zip(rows, notes, strict=True)]
+        for factor in ranked["factors"]:
+            url = factor_url(context, factor["model"], factor["name"])
+            note = str(report.models[factor["model"]].result.model) if len(report.models) > 1 else ""
+            rows.append({**factor, "url": url, "note": note, "fixing": _fixing(report, factor)})
+    return rows
 
 
-def _hep_interval(report: Report, row: Json) -> Json | None:
-    hep = report.hep(row["hfe"], row["method"])
+def _interval(hep: TiedHep | None) -> Distribution | None:
     return hep.get("uncertainty") if hep else None
 
 
-def _fixing(report: Report, row: Json) -> str:
+def _fixing(report: Report, row: RankedFactor) -> str:
     numbers = report.models[row["model"]]
     best = next(factor.states[0] for factor in numbers.spec.factors if factor.name == row["name"])
     return f"{numbers.ids[row['name']]}:fix:{best}"
 
 
-def _options(key: str, name: str, states: tuple[str, ...], settings: dict[str, tuple[str, str]]) -> Json:
+def _options(key: str, name: str, states: tuple[str, ...], settings: dict[str, tuple[str, str]]) -> dict[str, Any]:
     ways = (("fix", "Fixed as"), ("observe", "Observed as"))
     options = [
         (f"{key}:{how}:{state}", f"{text} {state}", settings.get(key) == (how, state))
@@ -232,18 +243,18 @@ def _options(key: str, name: str, states: tuple[str, ...], settings: dict[str, t
     return {"id": key, "name": name, "options": options, "set": key in settings}
 
 
-def _answer(report: Report, figure: Json | None, answer: Json) -> dict[str, Any]:
+def _answer(report: Report, figure: RiskFigure | None, answer: WhatIf) -> dict[str, Any]:
     names = {each["key"]: each for each in report.figures}
     figures = [{**names[row["key"]], **row, **_change(row["base"], row["value"])} for row in answer["figures"]]
     shown = [row for row in figures if row["kind"] == "end-state" or (figure and row["key"] == figure["key"])]
     heps = []
     for row in answer["heps"]:
-        described = {"label": LABELS[row["method"]], "uncertainty": _hep_interval(report, row)}
+        described = {"label": LABELS[row["method"]], "uncertainty": _interval(report.hep(row["hfe"], row["method"]))}
         heps.append({**row, **described, **_change(row["base"], row["hep"])})
     return {"answer": {"figures": shown, "heps": heps}}
 
 
-def _change(old: float, new: float) -> Json:
+def _change(old: float, new: float) -> dict[str, Any]:
     """The size of the relative change and its direction, which is empty within rounding."""
     same = abs(new - old) <= 1e-9 * old
     return {"change": abs(new - old) / old if old else None, "way": "" if same else "higher" if new > old else "lower"}

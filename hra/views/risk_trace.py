@@ -13,36 +13,40 @@ from causalmodels.selectors.results import Numbers
 from causalmodels.spec import FactorSpec
 from dtbase.core.models import Verdict
 from dtbase.core.pages import Request, paginate, whole_number
-from hra.selectors.risk import Json, Report
-from hra.views.risk import factor_url, risk_frame, with_ranking
+from hra.joint.documents import AppliedTie, Approved, RankedFigure
+from hra.selectors.risk import Report
+from hra.views.risk import factor_url, risk_frame, shown_in, with_ranking
 
 
 def trace(request: Request, pk: int) -> HttpResponse:
     context = with_ranking(risk_frame(request, pk))
-    if report := context["report"]:
+    report, figure = shown_in(context)
+    ranked: RankedFigure | None = context.get("ranked")
+    if report:
         context["heps"] = _heps(context, report)
-    if context.get("ranked"):
-        plant, total = report.plant.plant, context["figure"]["value"]
-        labels = {event["name"]: event["label"] for event in context["ranked"]["events"]}
+    if report and report.plant and figure and ranked:
+        plant, total = report.plant.plant, figure["value"]
+        labels = {event["name"]: event["label"] for event in ranked["events"]}
         context["cut_sets"] = [
-            row
-            | {
+            {
+                **row,
                 "share": row["value"] / total if total else None,
                 "events": [
                     (name, labels.get(name, ""), report.events.get(name), plant.event_url(name))
                     for name in row["events"]
                 ],
             }
-            for row in context["ranked"]["cut_sets"]
+            for row in ranked["cut_sets"]
         ]
     return render(request, "hra/risk/trace.html", context)
 
 
 def trace_factor(request: Request, pk: int) -> HttpResponse:
     context = risk_frame(request, pk)
-    report, key = context["report"], request.GET.get("model", "")
+    report: Report | None = context["report"]
+    key = request.GET.get("model", "")
     numbers = report.models.get(key) if report else None
-    if not numbers or not (name := numbers.name_of(whole_number(request, "factor"))):
+    if not report or not numbers or not (name := numbers.name_of(whole_number(request, "factor"))):
         return redirect(f"{reverse('risk-trace', args=[pk])}?{context['keep']}")
     spec = numbers.spec
     factor = next(each for each in spec.factors if each.name == name)
@@ -71,21 +75,26 @@ def trace_factor(request: Request, pk: int) -> HttpResponse:
     return render(request, "hra/risk/trace_factor.html", context)
 
 
-def _heps(context: dict[str, Any], report: Report) -> list[Json]:
+def _heps(context: dict[str, Any], report: Report) -> list[dict[str, Any]]:
     """Each HEP with its approval, its basic events and its factors."""
     traced, ties = report.trace, {tie["id"]: tie for tie in report.result.inputs["factor_ties"]}
     models = {model["id"]: model["name"] for model in report.result.inputs["models"]}
-    ids = [each["approval"] for kind in ("hfes", "factor_ties", "event_ties") for each in traced[kind].values()]
+    approved: list[Approved] = [
+        *traced["hfes"].values(),
+        *traced["factor_ties"].values(),
+        *traced["event_ties"].values(),
+    ]
+    ids = [each["approval"] for each in approved]
     verdicts = Verdict.objects.select_related("reviewer").in_bulk(ids)
 
-    def tie_row(applied: Json) -> Json:
+    def tie_row(applied: AppliedTie) -> dict[str, Any]:
         tie, own = ties[applied["id"]], traced["factor_ties"][applied["id"]]
         shown = {"source": models[tie["model"]], "url": factor_url(context, tie["model"], tie["factor"])}
         return {**tie, **applied, **shown, "label": own["label"], "verdict": verdicts[own["approval"]]}
 
     return [
-        hep
-        | {
+        {
+            **hep,
             "verdict": verdicts[traced["hfes"][hep["hfe"]]["approval"]],
             "ties": [tie_row(each) for each in hep.get("ties", ())],
             "events": [
@@ -98,12 +107,13 @@ def _heps(context: dict[str, Any], report: Report) -> list[Json]:
     ]
 
 
-def _site(numbers: Numbers, factor: FactorSpec) -> Json | None:
+def _site(numbers: Numbers, factor: FactorSpec) -> dict[str, Any] | None:
     """The factor's weighted counts, with the address of the records that mention it in the same period."""
     if factor.site is None:
         return None
-    period = numbers.result.trace.get("period", {})
-    query = {"with": numbers.ids[factor.name], "from": period.get("start"), "to": period.get("end")}
+    query: dict[str, int | str | None] = {"with": numbers.ids[factor.name]}
+    if period := numbers.result.trace.get("period"):
+        query |= {"from": period["start"], "to": period["end"]}
     records = reverse("model-records", args=[numbers.result.model_id])
     return {
         "records": sum(row.entries for row in factor.site.rows),

@@ -8,6 +8,7 @@ _NOT_ERASING = "current_setting('dtbase.erasing', true) IS DISTINCT FROM 'on'"
 def _allow_erasing(table: str) -> list[migrations.RunSQL]:
     """Rows still cannot be deleted, and only `sitedata.services.erasing` updates them."""
     earlier = keep_rows(table)
+    assert earlier.reverse_sql
     return [
         migrations.RunSQL(earlier.reverse_sql, earlier.sql),
         keep_rows(table, "DELETE"),

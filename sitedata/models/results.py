@@ -13,6 +13,7 @@ from causalmodels.models.structure import ModelPart
 from dtbase.core.models import Project
 from dtbase.core.problems import InputError
 from sitedata.calculations import SITE_UPDATE
+from sitedata.updating.documents import MonthlyCounts, SiteFactor, SiteOptions, SiteTarget, SiteTrace, Tables
 from sitedata.updating.integration import BIAS_RANGE, sigma_from_bounds
 from sitedata.updating.networks import DEFAULT_PRIOR_WEIGHT
 
@@ -130,12 +131,18 @@ class SiteResult(models.Model):
     software = models.CharField(max_length=40)
     calculations = models.JSONField(default=dict, blank=True)  # the versions that made it: dtbase.core.calculations
     created_at = models.DateTimeField(auto_now_add=True)
-    options = models.JSONField(help_text="The settings, and the samples and seed behind bounds that were not typed.")
-    trace = models.JSONField(help_text="Sources with their digests and uploads, period, records and cautions.")
-    target = models.JSONField(help_text="Its three probabilities, and the paper's update or why there is none.")
-    factors = models.JSONField(help_text="Each factor's counts and probabilities.")
-    tables = models.JSONField()  # rows, by "f" and the factor's id: Django would take a bare number for a position
-    months = models.JSONField()  # mentions by month for each source, keyed alike; "records" holds the totals
+    options = models.JSONField[SiteOptions, SiteOptions](
+        help_text="The settings, and the samples and seed behind bounds that were not typed."
+    )
+    trace = models.JSONField[SiteTrace, SiteTrace](
+        help_text="Sources with their digests and uploads, period, records and cautions."
+    )
+    target = models.JSONField[SiteTarget, SiteTarget](
+        help_text="Its three probabilities, and the paper's update or why there is none."
+    )
+    factors = models.JSONField[list[SiteFactor], list[SiteFactor]](help_text="Each factor's counts and probabilities.")
+    tables = models.JSONField[Tables, Tables]()
+    months = models.JSONField[MonthlyCounts, MonthlyCounts]()
 
     class Meta:
         ordering = ["-pk"]

@@ -1,20 +1,19 @@
 """Reading a model's site settings and site results, and whether those are current."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 from django.db.models import QuerySet
 
 from causalmodels.models import CausalModel
+from dtbase.core.documents import Json as Json
 from dtbase.core.results import BEHIND, CURRENT, FAILED, Status
 from sitedata.models.results import SiteResult, SiteSettings, SiteStanding
 from sitedata.result_kinds import JOB as JOB
 from sitedata.result_kinds import SITE_RESULT
 from sitedata.result_kinds import SLOW_JOB as SLOW_JOB
 from sitedata.selectors.matches import State
+from sitedata.updating.documents import SiteFactor, SiteRow
 from sitedata.updating.trend import Months, Point, trend
-
-Json = dict[str, Any]
 
 NO_RECORDS = "The project has no site records yet."
 BULKY = ("tables", "months")
@@ -60,11 +59,11 @@ def failure(model: CausalModel, mining: State | None = None) -> str:
     return (mining.problem if mining else "") or SITE_RESULT.status(model.pk).problem
 
 
-def factor_of(result: SiteResult, factor_id: int) -> Json | None:
+def factor_of(result: SiteResult, factor_id: int) -> SiteFactor | None:
     return next((factor for factor in result.factors if factor["id"] == factor_id), None)
 
 
-def table_of(result: SiteResult, factor_id: int) -> list[Json]:
+def table_of(result: SiteResult, factor_id: int) -> list[SiteRow]:
     """One factor's rows, without loading the others'."""
     return SiteResult.objects.filter(pk=result.pk).values_list(f"tables__f{factor_id}", flat=True).get() or []
 

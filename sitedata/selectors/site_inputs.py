@@ -3,11 +3,12 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
+from causalmodels.documents import ResultTrace, TracedSource
 from causalmodels.models import CausalModel
 from causalmodels.selectors.inputs import official_inputs
 from causalmodels.spec import ModelSpec
+from dtbase.core.documents import Json as Json
 from sitedata.models.records import Source
 from sitedata.models.results import SiteSettings
 from sitedata.selectors._mined import keyword_rules
@@ -15,8 +16,6 @@ from sitedata.selectors.matches import tally
 from sitedata.selectors.records import counted_uploads, record_count, source_digest, sources_of
 from sitedata.selectors.results import NO_RECORDS, settings_of
 from sitedata.updating.counting import SourceCounts
-
-Json = dict[str, Any]
 
 
 class NothingToCount(Exception):
@@ -27,7 +26,7 @@ class NothingToCount(Exception):
 class CountedSource:
     """`months` holds the records by month and `mentions` the same for each factor's name."""
 
-    trace: Json
+    trace: TracedSource
     counts: SourceCounts
     months: Counter[str]
     mentions: dict[str, Counter[str]]
@@ -38,7 +37,7 @@ class SiteInputs:
     """`spec` and `trace` are the official result's. `idle` names the sources that have no record in the period."""
 
     spec: ModelSpec
-    trace: Json
+    trace: ResultTrace
     settings: SiteSettings
     searched: frozenset[str]
     sources: list[CountedSource]
@@ -61,7 +60,7 @@ def records_to_count(model: CausalModel) -> int:
     raise NothingToCount(NO_RECORDS)
 
 
-def site_inputs(model: CausalModel, official: tuple[ModelSpec, Json] | None = None) -> SiteInputs:
+def site_inputs(model: CausalModel, official: tuple[ModelSpec, ResultTrace] | None = None) -> SiteInputs:
     """Call it in a `snapshot` in which mining has caught up. An InputError means that there is no official result.
 
     `official` holds the inputs and trace of an official result. By default they are read from the model as it is now.
@@ -96,7 +95,7 @@ def _counted(
         for name in mentioned:
             mentions[name][month] += each.records
     uploads = counted_uploads(source).order_by("pk")
-    trace = {
+    trace: TracedSource = {
         "id": source.pk,
         "name": source.name,
         "weight": weight,

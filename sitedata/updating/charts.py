@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from dtbase.core.numbers import format_number
+from sitedata.updating.documents import Estimate, Integration
 from sitedata.updating.integration import Z90
 from sitedata.updating.trend import Point
 
@@ -17,15 +18,15 @@ _THIN_RATIO = 5  # a period is thin if the fullest has over this many times its 
 _NEVER_THIN = 100  # unless it has this many
 
 
-def interval_of(estimate: Mapping[str, float]) -> tuple[float, float, float]:
+def interval_of(estimate: Estimate) -> tuple[float, float, float]:
     """Where one estimate alone puts the probability: the 5th, 50th and 95th percentile of Eq. 18, kept below 1."""
     centre = math.log(estimate["value"]) - math.log(estimate["bias"])
     low, middle, high = (math.exp(min(0.0, centre + side * Z90 * estimate["sigma"])) for side in (-1, 0, 1))
     return low, middle, high
 
 
-def densities(update: Mapping[str, Any]) -> Json:
-    """The three curves of a `TargetUpdate` over a logarithmic axis, each with its 90% interval beneath."""
+def densities(update: Integration) -> Json:
+    """The three curves of the target's update over a logarithmic axis, each with its 90% interval beneath."""
     posterior = update["integrated"]
     curves = [
         (name, math.log(each["value"]) - math.log(each["bias"]), each["sigma"], interval_of(each))

@@ -6,13 +6,15 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
+from causalmodels.documents import Uncertainty
 from causalmodels.models import Result
 from causalmodels.selectors.intervals import intervals_by_digest
 from sitedata.models.results import SiteResult
 from sitedata.updating.charts import densities, interval_of
+from sitedata.updating.documents import Counted, SiteFactor, SiteRow, SourceCount
 from sitedata.updating.trend import Point
 
-Json = dict[str, Any]
+Json = dict[str, Any]  # for a template
 
 
 class RecordLinks:
@@ -33,10 +35,10 @@ class RecordLinks:
         query = {"with": named, "without": unnamed, "source": sources, "from": start or (), "to": end or ()}
         return f"{self.path}?{urlencode(query, doseq=True)}"
 
-    def counted(self, item: Json, factor: int, named: Sequence[int] = (), unnamed: Sequence[int] = ()) -> Json:
+    def counted(self, item: Counted, factor: int, named: Sequence[int] = (), unnamed: Sequence[int] = ()) -> Json:
         """A factor or a row with `total`, and `parts` if there are several sources: each is k of n with addresses."""
 
-        def linked(count: Json, source: int = 0) -> Json:
+        def linked(count: SourceCount, source: int = 0) -> Json:
             addresses = {
                 "poor_url": self.to([*named, factor], unnamed, source),
                 "entries_url": self.to(named, unnamed, source),
@@ -44,13 +46,13 @@ class RecordLinks:
             return {**count, **addresses}
 
         if item["share"] is None:
-            return item
+            return {**item}
         each = zip(item["counts"], self.sources, strict=True) if len(self.sources) > 1 else ()
         parts = [{**linked(count, source["id"]), "source": source} for count, source in each if count["entries"]]
         return {**item, "total": linked(item["share"]), "parts": parts}
 
 
-def listed_factors(result: SiteResult, factors: Iterable[Json]) -> list[Json]:
+def listed_factors(result: SiteResult, factors: Iterable[SiteFactor]) -> list[Json]:
     """The target also gets its `spread`, as in `target_spreads`."""
     links, listed = RecordLinks(result), []
     for factor in factors:
@@ -61,7 +63,7 @@ def listed_factors(result: SiteResult, factors: Iterable[Json]) -> list[Json]:
     return listed
 
 
-def target_spreads(results: Sequence[SiteResult]) -> list[Json]:
+def target_spreads(results: Sequence[SiteResult]) -> list[dict[str, Uncertainty | None]]:
     """For each result, the intervals of its target: `literature` and `updated`, or None if not computed."""
     networks = Result.objects.filter(pk__in=[result.network_id for result in results])
     updated = dict(networks.values_list("pk", "digest"))
@@ -73,7 +75,7 @@ def target_spreads(results: Sequence[SiteResult]) -> list[Json]:
     ]
 
 
-def listed_rows(result: SiteResult, factor: Json, rows: Iterable[Json]) -> list[Json]:
+def listed_rows(result: SiteResult, factor: SiteFactor, rows: Iterable[SiteRow]) -> list[Json]:
     links, listed = RecordLinks(result), []
     for row in rows:
         poor = [cause for cause in factor["causes"] if cause["name"] in row["poor_causes"]]
@@ -96,6 +98,7 @@ def target_of(result: SiteResult) -> Json:
     shown = {"target": target, "spread": target["spread"]}
     if update := result.target["update"]:
         names = ("p05", "p50", "p95")
-        alone = {name: dict(zip(names, interval_of(update[name]), strict=True)) for name in ("literature", "site")}
+        estimates = {"literature": update["literature"], "site": update["site"]}
+        alone = {name: dict(zip(names, interval_of(each), strict=True)) for name, each in estimates.items()}
         shown |= {"update": update, "alone": alone, "figure": densities(update)}
     return shown

@@ -13,9 +13,11 @@ from causalmodels.views.common import find_model, model_frame
 from dtbase.core.models import Role
 from dtbase.core.pages import Request, form_page, onward, paginate, posted, whole_number
 from sitedata.forms.results import SiteSettingsForm
+from sitedata.models.results import SiteResult
 from sitedata.selectors.results import NO_RECORDS, factor_of, results_of, settings_of, site_state, table_of, trend_of
 from sitedata.services import results
 from sitedata.updating.charts import trend_chart
+from sitedata.updating.documents import SiteFactor
 from sitedata.updating.trend import STEPS
 from sitedata.views._site_numbers import (
     RecordLinks,
@@ -41,7 +43,7 @@ def overview(request: Request, pk: int) -> HttpResponse:
 def table(request: Request, pk: int) -> HttpResponse:
     context = _context(request, find_model(request, pk))
     if factor := _chosen(request, context):
-        result = context["result"]
+        result: SiteResult = context["result"]
         rows = table_of(result, factor["id"])
         page = paginate(request, rows, 64)
         causes = [cause for cause in factor["causes"] if cause["searched"] or factor["status"] == "not_searched"]
@@ -120,7 +122,7 @@ def _context(request: Request, model: CausalModel) -> dict[str, Any]:
     }
 
 
-def _chosen(request: Request, context: dict[str, Any]) -> dict[str, Any] | None:
+def _chosen(request: Request, context: dict[str, Any]) -> SiteFactor | None:
     """The factor that the query names, by default the target; None if no result has it."""
     if (result := context["result"]) is None:
         return None
