@@ -11,7 +11,7 @@ from sitedata.calculations import SITE_UPDATE
 
 Json = dict[str, Any]
 
-CALCULATIONS = [NETWORK, SITE_UPDATE, HEP, PLANT, RISK, RANKING]
+CALCULATIONS = list(dict.fromkeys([*SITE_UPDATE.parts, *RANKING.parts]))
 
 
 def todays_versions() -> dict[str, int]:
