@@ -12,12 +12,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from dtbase.core.limits import NAME
 from dtbase.core.problems import InputError, quoted
-from hra.logic._files import Files
-from hra.logic._sequences import ASSUMED_END_STATE, Listed, Step, check_count, drawn
+from hra.logic._files import Files, checked_name, text_of
+from hra.logic._sequences import ASSUMED_END_STATE, Listed, Start, Step, with_sequences
 from hra.logic.formulas import Formula, Gate
-from hra.logic.model import BasicEvent, Expression, Initiator, PlantModel, ProcessFlag
+from hra.logic.model import BasicEvent, PlantModel, ProcessFlag
 
 State = float | bool  # a probability, or an event that is set true or false
 
@@ -28,10 +27,10 @@ _PARTS = {"header", "sysgatelist", "faulttreelist", "sequencelist", "eventlist"}
 _GATE_KEYS = {"gateid", "gatetype", "numinputs", "gateinput", "eventinput", "compeventinput", "compgateinput"}
 
 
-def read_saphsolve(files: Files, mission_time: float) -> PlantModel:
+def read_saphsolve(files: Files) -> PlantModel:
     read = [_File(name, content) for name, content in files]
     read.sort(key=lambda file: (file.event_tree, file.flag_set, file.name))  # so that their order changes no name
-    return _Joined(read).model(mission_time)
+    return _Joined(read).model()
 
 
 @contextmanager
@@ -63,10 +62,10 @@ class _File:
             if others := [key for key in parts if key not in _PARTS and parts[key]]:
                 raise InputError(f"The part {quoted(others[0])} is not supported, and cannot be left out.")
             self.events = _by_number([(int(each["id"]), each) for each in parts["eventlist"]], "event")
-            self.names = {number: _name(each["name"]) for number, each in self.events.items()}
+            self.names = {number: checked_name(each["name"]) for number, each in self.events.items()}
             _by_number([(name, number) for number, name in self.names.items()], "event")
             self.trees = _by_number([(each["ftheader"]["ftid"], each) for each in parts["faulttreelist"] or ()], "tree")
-            self.tree_names = {each["id"]: _name(each["name"]) for each in parts["sysgatelist"] or ()}
+            self.tree_names = {each["id"]: checked_name(each["name"]) for each in parts["sysgatelist"] or ()}
             self.sequences = _by_number(
                 [(int(each["seqid"]), each) for each in parts["sequencelist"] or ()], "sequence"
             )
@@ -74,19 +73,9 @@ class _File:
             self.states = {self.names[number]: self._state(number) for number in self._used()}
 
     def _parse(self, content: bytes) -> Any:
+        text = text_of(self.name, content, self.warnings)
         try:
-            text = content.decode("utf-8-sig") if b"\x00" not in content[:100] else ""
-        except UnicodeError:
-            text = ""
-        if not text:
-            from dtbase.core.decoding import decode
-
-            with _reading(self.name):
-                decoded = decode(content)
-            text = decoded.text
-            self.warnings += [f"{self.name}: {warning}" for warning in decoded.warnings]
-        try:
-            return json.loads(text.rstrip("\x1a"))
+            return json.loads(text)
         except json.JSONDecodeError as error:
             cause = "it is cut short" if not text[error.pos :].strip() else error.msg.removesuffix(" at").lower()
             raise InputError(f"This is not well-formed JSON: {cause}.", f"{self.name}, line {error.lineno}") from None
@@ -96,10 +85,10 @@ class _File:
     def _read_header(self, header: Any) -> None:
         if not self.sequences:
             raise InputError("It has no sequence. Export an event tree's sequences, not a fault tree alone.")
-        self.event_tree = _name(header["eventtree"]["name"])
+        self.event_tree = checked_name(header["eventtree"]["name"])
         self.flag_set = int(header.get("flagnum", 0))
         event = self.event(header["eventtree"]["initevent"])
-        self.initiator, self.frequency = _name(event["name"]), _number(event, math.inf)
+        self.initiator, self.frequency = checked_name(event["name"]), _number(event, math.inf)
         truncation = header.get("truncparam", {})
         self.cutoff = float(truncation.get("ettruncval", 0))
         if not 0 < self.cutoff < 1 or truncation.get("ettruncopt") == "NoProbCutOff":
@@ -113,7 +102,7 @@ class _File:
         return self.events[number]
 
     def flag(self, tree: Any) -> str:
-        """A tree without logic is its own event, and so is one whose event is set true or false."""
+        """The process flag of its own event. "Z" means the same as none."""
         event = self.event(tree["ftheader"]["evid"])
         flag = event.get("processf", "").strip().upper()
         if flag not in ("", "Z", "I", "W", "Y"):
@@ -144,13 +133,6 @@ class _File:
         if event["calctype"] in ("T", "F") or name in ("<TRUE>", "<FALSE>"):
             return event["calctype"] == "T" or name == "<TRUE>"
         return _number(event, 1)
-
-
-def _name(text: Any) -> str:
-    name: str = text.strip()
-    if not name or len(name) > NAME or not name.isprintable():
-        raise InputError(f"{quoted(text)} cannot be a name, which has from 1 to {NAME} printable characters.")
-    return name
 
 
 def _number(event: Any, most: float) -> float:
@@ -188,7 +170,7 @@ class _Joined:
         self._own: dict[str, str] = {}  # the name of a tree's own event, where a gate has the tree's name
         self._warnings = [warning for file in files for warning in file.warnings]
 
-    def model(self, mission_time: float) -> PlantModel:
+    def model(self) -> PlantModel:
         self._define_events()
         by_tree: dict[str, list[_File]] = {}
         listed: dict[str, list[Listed]] = {}
@@ -197,32 +179,14 @@ class _Joined:
                 _check_beside(file, by_tree.setdefault(file.event_tree, []))
                 by_tree[file.event_tree].append(file)
                 listed.setdefault(file.event_tree, []).extend(self._sequences(file))
-        every = [each for sequences in listed.values() for each in sequences]
-        check_count(every)
-        starts = Counter(files[0].initiator for files in by_tree.values())
-        factors: list[Expression] = []
-        initiators = {}
-        for tree, (first, *_) in by_tree.items():
-            name = first.initiator if starts[first.initiator] == 1 else f"{first.initiator} ({tree})"
-            initiators[name] = Initiator(tree, len(factors), "frequency", tuple(each.path for each in listed[tree]))
-            factors.append(first.frequency)
-        names = tuple(dict.fromkeys(each.name for each in every))
-        return PlantModel(
+        names = tuple(dict.fromkeys(each.name for sequences in listed.values() for each in sequences))
+        model = PlantModel(
             gates=self._gates,
             houses=self._houses,
             basic_events=self._events,
-            parameters={},
-            members={},
             fault_trees={tree: tuple(tops) for tree, tops in self._fault_trees.items()},
-            event_trees={tree: drawn(sequences, {}) for tree, sequences in listed.items()},
-            sequences=dict.fromkeys(names, ()),
-            rules={},
-            initiators=initiators,
-            factors=tuple(factors),
             end_states={ASSUMED_END_STATE: names},
             labels=self._labels,
-            attributes={},
-            mission_time=mission_time,
             format="saphsolve",
             cutoff=self._cutoff(),
             process_flags=self._flags,
@@ -232,6 +196,8 @@ class _Joined:
                 *self._warnings,
             ),
         )
+        starts = [Start(tree, first.initiator, first.frequency, listed[tree]) for tree, (first, *_) in by_tree.items()]
+        return with_sequences(model, starts)
 
     def _cutoff(self) -> float | None:
         cutoffs = sorted({file.cutoff for file in self._files} - {0.0})

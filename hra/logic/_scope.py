@@ -62,6 +62,10 @@ class Definition:
         return int(text)
 
 
+def is_name(text: str) -> bool:
+    return text.isidentifier() or bool(_NAME.match(text))
+
+
 def number(text: str) -> float | None:
     try:
         value = float(text)
@@ -89,7 +93,7 @@ class Scope:
         self, kind: str, document: Document, element: Element, path: str = "", private: bool = False
     ) -> Definition:
         name, body = element.get("name", ""), element[:]
-        if len(name) > NAME or not (name.isidentifier() or _NAME.match(name)):
+        if len(name) > NAME or not is_name(name):
             rule = f"up to {NAME} letters, digits, underscores and single hyphens, starting with a letter"
             raise document.refusal(element, f"“{name[:80]}” is not a name that MEF allows: {rule}.")
         space = "event" if kind in _EVENTS else kind

@@ -1,12 +1,14 @@
 """Makes event trees and paths from sequences that come as lists of failed and successful trees, as SAPHIRE's do."""
 
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from dtbase.core.problems import InputError
 from hra.logic import limits
 from hra.logic.formulas import Formula, Gate
-from hra.logic.model import Branch, EventTree, Fork, Instruction, Path
+from hra.logic.model import Branch, EventTree, Expression, Fork, Initiator, Instruction, Path, PlantModel
 
 ASSUMED_END_STATE = "Core damage"
 
@@ -33,7 +35,37 @@ class Listed(NamedTuple):
         return Path(self.name, tuple([(step.formula, self.houses) for step in self.steps]), (), 0)
 
 
-def check_count(sequences: Sequence[Listed]) -> None:
+class Start(NamedTuple):
+    """An initiating event, with its frequency per year and the sequences that follow it."""
+
+    event_tree: str
+    initiator: str
+    frequency: Expression
+    sequences: Sequence[Listed]
+
+
+def with_sequences(model: PlantModel, starts: Sequence[Start]) -> PlantModel:
+    """`model` with these event trees. An event that starts several of them is named once for each."""
+    every = [each for start in starts for each in start.sequences]
+    _check_count(every)
+    uses = Counter(start.initiator for start in starts)
+    initiators, labels = {}, dict(model.labels)
+    for factor, (tree, event, _, sequences) in enumerate(starts):
+        name = event if uses[event] == 1 else f"{event} ({tree})"
+        initiators[name] = Initiator(tree, factor, "frequency", tuple(each.path for each in sequences))
+        if label := model.label(event):
+            labels["initiating-event", name] = label
+    return replace(
+        model,
+        event_trees={start.event_tree: _drawn(start.sequences, model) for start in starts},
+        sequences={each.name: () for each in every},
+        initiators=initiators,
+        factors=tuple(start.frequency for start in starts),
+        labels=labels,
+    )
+
+
+def _check_count(sequences: Sequence[Listed]) -> None:
     if len(sequences) > limits.PATHS or sum(len(each.steps) for each in sequences) > limits.STEPS:
         limit = f"{limits.PATHS:,} paths, or {limits.STEPS:,} steps along them"
         raise InputError(f"The event trees pass the limit of {limit}.")
@@ -42,7 +74,7 @@ def check_count(sequences: Sequence[Listed]) -> None:
             raise InputError(f"The sequence “{each.name}” has more than the limit of {limits.NESTING} trees.")
 
 
-def drawn(sequences: Sequence[Listed], labels: dict[tuple[str, str], str]) -> EventTree:
+def _drawn(sequences: Sequence[Listed], model: PlantModel) -> EventTree:
     """The tree in which sequences share their common start. It is only for showing: the paths are what is solved."""
     depths: dict[str, int] = {}
 
@@ -56,21 +88,17 @@ def drawn(sequences: Sequence[Listed], labels: dict[tuple[str, str], str]) -> Ev
                 onward.setdefault(each.steps[depth], []).append(each)
             else:
                 paths.append((each.name, Branch(_settings(each), sequence=each.name)))
-        trees = list(dict.fromkeys(step.tree for step in onward))
-        heading = " or ".join(trees[:3]) + " …" * (len(trees) > 3) or "Flag set"
+        trees = {tree: place for place, tree in enumerate(dict.fromkeys(step.tree for step in onward))}
+        heading = " or ".join(list(trees)[:3]) + " …" * (len(trees) > 3) or "Sequence"
         depths[heading] = max(depth, depths.get(heading, 0))
-        for step in sorted(onward, key=lambda step: (trees.index(step.tree), not step.success)):
+        for step in sorted(onward, key=lambda step: (trees[step.tree], not step.success)):
             state = "success" if step.success else "failure"
-            collects = (Instruction("collect-formula", step.formula),)
-            paths.append(
-                (state if len(trees) == 1 else f"{step.tree} {state}", branch(onward[step], depth + 1, collects))
-            )
+            further = branch(onward[step], depth + 1, (Instruction("collect-formula", step.formula),))
+            paths.append((state if len(trees) == 1 else f"{step.tree} {state}", further))
         return Branch(collected, Fork(heading, tuple(paths)))
 
     start = branch(sequences, 0, ())
-    return EventTree(
-        {name: labels.get(("event", name), "") for name in sorted(depths, key=depths.__getitem__)}, {}, start
-    )
+    return EventTree({name: model.label(name) for name in sorted(depths, key=depths.__getitem__)}, {}, start)
 
 
 def _settings(sequence: Listed) -> tuple[Instruction, ...]:

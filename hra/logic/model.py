@@ -176,17 +176,18 @@ class PlantModel:
     gates: Mapping[str, Formula]
     houses: Mapping[str, bool]
     basic_events: Mapping[str, BasicEvent]
-    parameters: Mapping[str, Expression]  # each after those that it uses
-    members: Mapping[str, str]  # the common-cause group of each
-    fault_trees: Mapping[str, tuple[str, ...]]  # the top gates of each
-    event_trees: Mapping[str, EventTree]
-    sequences: Mapping[str, tuple[Instruction, ...]]
-    rules: Mapping[str, tuple[Instruction, ...]]
-    initiators: Mapping[str, Initiator]
-    factors: tuple[Expression, ...]  # collected expressions and initiating events' frequencies
-    end_states: Mapping[str, tuple[str, ...]]  # from the sequences' attribute "end-state"
-    labels: Mapping[tuple[str, str], str]  # by kind and name; gates, basic and house events are of the kind "event"
-    attributes: Mapping[tuple[str, str], Mapping[str, str]]
+    parameters: Mapping[str, Expression] = field(default_factory=dict)  # each after those that it uses
+    members: Mapping[str, str] = field(default_factory=dict)  # the common-cause group of each
+    fault_trees: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the top gates of each
+    event_trees: Mapping[str, EventTree] = field(default_factory=dict)
+    sequences: Mapping[str, tuple[Instruction, ...]] = field(default_factory=dict)
+    rules: Mapping[str, tuple[Instruction, ...]] = field(default_factory=dict)
+    initiators: Mapping[str, Initiator] = field(default_factory=dict)
+    factors: tuple[Expression, ...] = ()  # collected expressions and initiating events' frequencies
+    end_states: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the sequences of each, as in the files
+    # By kind and name; gates, basic and house events are of the kind "event".
+    labels: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    attributes: Mapping[tuple[str, str], Mapping[str, str]] = field(default_factory=dict)
     mission_time: float = MISSION_TIME
     warnings: tuple[str, ...] = ()
     format: Format = "mef"

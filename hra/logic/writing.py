@@ -1,6 +1,7 @@
 """Writes basic events with new probabilities as MEF: on their own, or in place within the plant's model."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import NormalDist
@@ -10,9 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtbase.core.problems import InputError
+from hra.logic._scope import is_name
 from hra.logic.expressions import OF_VALUES
 from hra.logic.mef import Files, Reader
-from hra.logic.model import Expression, Operation
+from hra.logic.model import FORMATS, Expression, Operation
+from hra.logic.reading import identify
 
 _EDGES = (0, 0.001, 0.005, 0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99, 0.995, 0.999, 1)
 
@@ -87,21 +90,33 @@ def lognormal(mean: float, error_factor: float) -> Expression:
 def write_definitions(events: Mapping[str, Redefinition]) -> bytes:
     """A file to use in place of the plant's own definitions of `events`.
 
-    A private event goes by its last name, with its full path as the attribute "path".
+    A private event goes by its last name, with its full path as the attribute "path". So does an event from another
+    kind of file whose name MEF does not allow: it gets underscores for the characters at fault.
     """
     root = Element("opsa-mef")
     data = SubElement(root, "model-data")
     short = [name.rpartition(".")[2] for name in events]
+    taken = {name for name in events if is_name(name)}
     for (name, new), last in zip(events.items(), short, strict=True):
-        element = SubElement(
-            data, "define-basic-event", name=last if short.count(last) == 1 else name.replace(".", "-")
-        )
-        _fill(element, new.value, new.label, {**new.attributes, **({"path": name} if "." in name else {})})
+        written = last if short.count(last) == 1 else name.replace(".", "-")
+        if not all(map(is_name, name.split("."))):
+            written = re.sub(r"^(?=\d)|[^\w-]|(?<!\w)-|-(?!\w)", "_", name)
+            while written in taken:
+                written += "_"
+            taken.add(written)
+        element = SubElement(data, "define-basic-event", name=written)
+        _fill(element, new.value, new.label, {**new.attributes, **({"path": name} if written != name else {})})
     return _bytes(root)
 
 
 def write_model(files: Files, events: Mapping[str, Redefinition]) -> bytes:
     """All of the plant's `files` as one, with `events` redefined where they stand. XML comments are not kept."""
+    kind, files, _ = identify(files)
+    if kind != "mef":
+        raise InputError(
+            f"The whole model can be written only if it is Open-PSA MEF, and this one is {FORMATS[kind]}. Download"
+            " the HEPs as CSV, and enter them in the tool that the files came from."
+        )
     reader = Reader(files)
     scope = reader.scope
     for name, new in events.items():
