@@ -2,7 +2,7 @@
 
 import json
 from argparse import ArgumentParser
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from dtbase.core.limits import MEGABYTE
-from dtbase.core.problems import InputError
+from dtbase.core.problems import InputError, quoted
 
 
 class FileCommand(BaseCommand):
@@ -37,6 +37,20 @@ class FileCommand(BaseCommand):
         if len(data) > limit:
             raise InputError(f"The file is larger than the limit of {limit // MEGABYTE} MB.")
         return data
+
+    def read_document(self, path: Path, limit: int) -> tuple[Any, Callable[[str], bytes]]:
+        """A JSON document, and a function that reads the files which it names, relative to it."""
+        from dtbase.core.decoding import decode
+        from dtbase.core.documents import parse_json
+
+        def files(name: str) -> bytes:
+            try:
+                return self.read_bytes(path.parent / name, limit)
+            except OSError as error:
+                cause = error.strerror
+                raise InputError(f"The file {quoted(name)}, which it names, cannot be read: {cause}.") from None
+
+        return parse_json(decode(self.read_bytes(path, limit)).text), files
 
     def warn(self, message: str) -> None:
         self.stderr.write(f"Warning: {message}", style_func=str)

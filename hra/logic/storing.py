@@ -1,57 +1,97 @@
-"""A compiled plant's diagrams as bytes, so that they are built once and only evaluated afterwards."""
+"""A compiled plant's diagrams and cut sets as bytes, so that they are found once and only evaluated afterwards."""
 
 import io
 import json
+import zipfile
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from hra.logic.compiled import CompiledPlant, Figure
+from hra.logic.compiled import CompiledPlant
 from hra.logic.diagram import Diagram
+from hra.logic.figures import Figure
 from hra.logic.model import PlantModel
 from hra.logic.terms import Fraction, Term
+from hra.logic.truncation.figure import CutSetFigure, Kept
+from hra.logic.truncation.table import Table
 
 
 def dump(plant: CompiledPlant) -> bytes:
-    numbers: dict[Diagram, int] = {}
+    diagrams: dict[Diagram, int] = {}
+    kept: dict[Kept, int] = {}
 
     def listed(terms: tuple[Term, ...]) -> list[Any]:
         rows = []
         for term in terms:
-            number = numbers.setdefault(term.diagram, len(numbers))
+            number = diagrams.setdefault(term.diagram, len(diagrams))
             rows.append((number, term.initiator, term.factors, term.frequency, term.coherent, term.choices))
         return rows
 
-    figures = [
-        ((each.kind, each.name, each.basis, each.initiator), listed(each.terms), listed(each.unjoined))
-        for each in plant.figures.values()
-    ]
+    def written(figure: Figure) -> list[Any]:
+        row = [
+            (figure.kind, figure.name, figure.basis, figure.initiator),
+            listed(figure.terms),
+            listed(figure.unjoined),
+        ]
+        if not isinstance(figure, CutSetFigure):
+            return row
+        numbers = [kept.setdefault(each, len(kept)) for each in figure.kept]
+        return [*row, (figure.cutoff, numbers, figure.beside and written(figure.beside))]
+
     index = {
-        "diagrams": [(each.events, len(each.nodes), each.root) for each in numbers],
-        "figures": figures,
+        "figures": [written(each) for each in plant.figures.values()],
+        "diagrams": [(each.events, len(each.nodes), each.root) for each in diagrams],
         "unsummed": plant.unsummed,
+        "solving": [plant.unsolved, plant.tied, plant.folded, plant.notes],
+        "names": next(iter(kept)).names if kept else (),
+        "kept": [(len(x.table), len(x.table.literals), x.initiator, x.sequence, x.factors, x.frequency) for x in kept],
     }
-    nodes = np.concatenate([np.empty((0, 3), np.int32), *(each.nodes for each in numbers)])
+    table = Table.joining([each.table for each in kept])
+    arrays = {
+        "index": np.frombuffer(json.dumps(index).encode(), np.uint8),
+        "nodes": np.concatenate([np.empty((0, 3), np.int32), *(each.nodes for each in diagrams)]),
+        "literals": table.literals,
+        "lengths": table.lengths,
+    }
     file = io.BytesIO()
-    np.savez_compressed(file, index=np.frombuffer(json.dumps(index).encode(), np.uint8), nodes=nodes)
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:  # NumPy's own takes the level 6
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array)
     return file.getvalue()
 
 
 def load(model: PlantModel, content: bytes) -> CompiledPlant:
-    """`model` must be read from the files that `content` was compiled from."""
+    """`model` must be read from the files that `content` was compiled from. Earlier versions stored less."""
     with np.load(io.BytesIO(content)) as arrays:
         index, nodes = json.loads(arrays["index"].tobytes()), arrays["nodes"]
+        kept = _kept(index, Table(arrays["literals"], arrays["lengths"])) if index.get("kept") else []
     diagrams, start = [], 0
     for events, size, root in index["diagrams"]:
         diagrams.append(Diagram(tuple(events), nodes[start : start + size], root))
         start += size
-    figures = []
-    for (kind, name, basis, initiator), rows, *later in index["figures"]:  # version 1 of the calculation stored no more
+
+    def read(head: list[Any], rows: list[Any], unjoined: Sequence[Any] = (), truncated: Any = None) -> Figure:
+        kind, name, basis, initiator = head
+        if truncated:
+            cutoff, numbers, beside = truncated
+            own = tuple(kept[number] for number in numbers)
+            return CutSetFigure(kind, name, basis, (), initiator, (), cutoff, own, read(*beside) if beside else None)
         terms = tuple(_term(diagrams, *row) for row in rows)
-        unjoined = tuple(_term(diagrams, *row) for row in later[0]) if later else ()
-        figures.append(Figure(kind, name, basis, terms, initiator, unjoined))
-    return CompiledPlant(model, {figure.key: figure for figure in figures}, index["unsummed"])
+        return Figure(kind, name, basis, terms, initiator, tuple(_term(diagrams, *row) for row in unjoined))
+
+    figures = [read(*each) for each in index["figures"]]
+    return CompiledPlant(model, {each.key: each for each in figures}, index["unsummed"], *index.get("solving", ()))
+
+
+def _kept(index: dict[str, Any], whole: Table) -> list[Kept]:
+    names, kept, first, start = tuple(index["names"]), [], 0, 0
+    for count, size, initiator, sequence, factors, frequency in index["kept"]:
+        table = Table(whole.literals[start : start + size], whole.lengths[first : first + count])
+        kept.append(Kept(names, table, initiator, sequence, tuple(factors), frequency))
+        first, start = first + count, start + size
+    return kept
 
 
 def _term(

@@ -44,8 +44,7 @@ class Term:
         return frozenset(self.diagram.events) - fractions
 
     def weight(self, values: Values, given_initiator: bool = False) -> Any:
-        own = () if given_initiator or self.frequency is None else (self.frequency,)
-        return _product(values, (*own, *self.factors))
+        return weight_of(values, self.factors, None if given_initiator else self.frequency)
 
     def chances(self, values: Values) -> Mapping[str, Value]:
         """Of all events in its diagram. A fraction's event is asked only if no earlier one of its choice occurred."""
@@ -59,6 +58,10 @@ class Term:
                 chances[event] = share / np.where(left > 0, left, 1.0)
                 left = left - share
         return ChainMap(chances, values.events)  # type: ignore[arg-type]
+
+
+def weight_of(values: Values, factors: tuple[int, ...], frequency: int | None) -> Any:
+    return _product(values, factors if frequency is None else (frequency, *factors))
 
 
 def _product(values: Values, factors: tuple[int, ...]) -> Any:

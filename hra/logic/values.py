@@ -7,8 +7,8 @@ import numpy as np
 
 from dtbase.core.problems import InputError
 from hra.logic.diagram import Value
-from hra.logic.expressions import Sampler, mean_of, parameters_in
-from hra.logic.model import PlantModel
+from hra.logic.expressions import DEVIATES, OF_VALUES, Sampler, mean_of, parameters_in
+from hra.logic.model import Expression, Operation, PlantModel
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,22 @@ def point_values(model: PlantModel) -> Values:
         {name: x if isinstance(x, float) else mean_of(x, means, time) for name, (x, _) in model.basic_events.items()},
         tuple(mean_of(factor, means, time) for factor in model.factors),
     )
+
+
+def settled_events(model: PlantModel, point: Values) -> dict[str, bool]:
+    """The basic events that have the probability 0 or 1 and no distribution, each with whether it occurs."""
+    uncertain: set[str] = set()  # parameters
+
+    def is_uncertain(expression: Expression) -> bool:
+        if isinstance(expression, Operation):
+            return expression.op in (*DEVIATES, OF_VALUES) or any(map(is_uncertain, expression.args))
+        return expression in uncertain
+
+    for name, expression in model.parameters.items():
+        if is_uncertain(expression):
+            uncertain.add(name)
+    events = ((name, point.events[name], event.expression) for name, event in model.basic_events.items())
+    return {name: bool(chance) for name, chance, given in events if chance in (0, 1) and not is_uncertain(given)}
 
 
 def draw_values(model: PlantModel, samples: int, seed: int, events: Collection[str] | None = None) -> Values:

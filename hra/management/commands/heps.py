@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from dtbase.core.commands import FileCommand
-from dtbase.core.documents import parse_json
-from dtbase.core.problems import InputError, quoted
+from dtbase.core.problems import InputError
 from hra.joint.export import DISTRIBUTIONS, heps_in_form
 from hra.joint.risk import calculate
 from hra.reporting.bundle import MEMBER_BYTES, read_bundle
@@ -60,13 +59,5 @@ class Command(FileCommand):
             raise InputError("This is not a whole release. `dtbase verify` says what is wrong with it.") from None
 
     def _of_inputs(self, path: Path, form: str, distribution: str) -> bytes:
-        def files(name: str) -> bytes:
-            try:
-                return self.read_bytes(path.parent / name, MEMBER_BYTES)
-            except OSError as error:
-                raise InputError(
-                    f"The file {quoted(name)}, which it names, cannot be read: {error.strerror}."
-                ) from None
-
-        document = parse_json(self.read_bytes(path, MEMBER_BYTES).decode("utf-8-sig", errors="replace"))
+        document, files = self.read_document(path, MEMBER_BYTES)
         return heps_in_form(form, document, calculate(document, files), files, (), distribution)

@@ -1,0 +1,109 @@
+"""The cut sets of a model's top gates and paths that reach a cutoff, by whichever way of finding them suits."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from hra.logic._managers import TooLarge
+from hra.logic.formulas import Formula, Gate
+from hra.logic.model import Path, PlantModel
+from hra.logic.truncation import limits
+from hra.logic.truncation._bottom_up import BottomUp
+from hra.logic.truncation._logic import Logic
+from hra.logic.truncation._rows import Sets, consistent
+from hra.logic.truncation._substituting import Substitutions, lifted
+from hra.logic.truncation._walking import walk
+from hra.logic.truncation.limits import Budget, TooMany
+from hra.logic.truncation.table import SLACK, Array, Rows, Table
+from hra.logic.values import Values
+
+
+def highest_chances(events: Sequence[str], point: Values, tied: Mapping[str, float]) -> Array:
+    """For each literal, the probability to truncate by. A tied event may fall to 0, so its complement counts as 1."""
+    chances = np.ones(2 * len(events) + 2)
+    for index, name in enumerate(events):
+        own = float(point.events[name])
+        chances[2 * index + 2 : 2 * index + 4] = (max(own, tied[name]), 1) if name in tied else (own, 1 - own)
+    return chances
+
+
+def least_chance(cutoff: float, weight: float) -> float:
+    """That a cut set needs to reach the cutoff, when it is multiplied by `weight`."""
+    return max(SLACK * cutoff / weight, 1e-300) if weight > 0 else math.inf
+
+
+class Finder:
+    """Counts the cut sets that it has handed out against the limit for a model."""
+
+    def __init__(self, model: PlantModel, point: Values, tied: Mapping[str, float], pulse: Callable[[], None]) -> None:
+        self.events = tuple(model.basic_events)
+        self.room = limits.CUT_SETS
+        self._model, self._pulse = model, pulse
+        self._literals = {name: 2 * index + 2 for index, name in enumerate(self.events)}
+        self._final = Sets(highest_chances(self.events, point, tied))
+        self._sets = Sets(lifted(model, self._literals, self._final.chances))
+        self._substitutions = Substitutions(model, self._literals, self._sets)
+        self._impossible = [name for name, literal in self._literals.items() if not self._sets.chances[literal]]
+
+    def find(
+        self, paths: Sequence[Path], leasts: Sequence[float], budget: Budget | None = None, complements: bool = True
+    ) -> list[Table]:
+        """The cut sets of each path that have its least chance or more. Raises TooLarge.
+
+        With a `budget` they are found from the bottom up, within it.
+        """
+        if self._model.only_cut_sets:
+            found = [self._listed(path) for path in paths]
+        else:
+            logic = Logic(self._model, self._literals, self._impossible, complements)
+            roots = [logic.add_path(path) if least <= 1 else 0 for path, least in zip(paths, leasts, strict=True)]
+            found = self._bottom_up(logic, roots, leasts, budget) if budget else self._by_any(logic, roots, leasts)
+        tables = []
+        for least in leasts:
+            rows = self._substitutions.apply(found.pop(0), Budget(self._pulse))
+            tables.append(Table.of(rows[self._final.values(rows) >= least]))
+        if sum(map(len, tables)) > self.room:
+            raise TooMany
+        self.room -= sum(map(len, tables))
+        return tables
+
+    def _by_any(self, logic: Logic, roots: list[int], leasts: Sequence[float]) -> list[Rows]:
+        """Both ways give the same cut sets. Few are found sooner from the bottom up, and many in the diagram."""
+        with suppress(TooLarge):
+            return self._bottom_up(logic, roots, leasts, Budget(self._pulse, limits.QUICK_WORK))
+        try:
+            return self._by_diagram(logic, roots, leasts)
+        except TooMany:
+            raise
+        except TooLarge:
+            return self._bottom_up(logic, roots, leasts, Budget(self._pulse))
+
+    def _bottom_up(self, logic: Logic, roots: list[int], leasts: Sequence[float], budget: Budget) -> list[Rows]:
+        solver = BottomUp(logic, self._sets, min([1.0, *leasts]), budget)
+        return [solver.cut_sets(root) for root in roots]
+
+    def _by_diagram(self, logic: Logic, roots: list[int], leasts: Sequence[float]) -> list[Rows]:
+        found: list[Rows] = []
+        diagrams, budget = logic.circuit.build(roots), Budget(self._pulse)
+        for root, diagram, least in zip(roots, diagrams, leasts, strict=True):
+            room = self.room - sum(map(len, found))
+            found.append(walk(diagram, logic.demands(root)[1], self._sets, least, room, budget))
+        return found
+
+    def _listed(self, path: Path) -> Rows:
+        """A list of cut sets is taken as it is: the tool that made it may have edited them by rules of its own."""
+        ((formula, _),) = path.formulas
+        listed = [[self._literal(each) for each in self._under("and", term)] for term in self._under("or", formula)]
+        return consistent(self._sets.rows([set(each) for each in listed]))
+
+    def _under(self, op: str, formula: Formula) -> Sequence[Formula]:
+        if isinstance(formula, str):
+            formula = self._model.gates.get(formula, formula)
+        if isinstance(formula, bool):
+            return [formula] if formula and op == "or" else []
+        return formula.args if isinstance(formula, Gate) and formula.op == op else [formula]
+
+    def _literal(self, formula: Formula) -> int:
+        return self._literals[str(formula.args[0])] + 1 if isinstance(formula, Gate) else self._literals[str(formula)]
