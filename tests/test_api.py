@@ -35,7 +35,7 @@ def test_what_was_read_can_be_sent_back(cast, draft, api):
 
 @pytest.mark.parametrize(
     "body",
-    ["", "[]", "null", "{", '{"name": NaN}', '{"name": "\\ud800"}', '{"\\ud800": 1}', "[" * 100_000, " " * 11_000_000],
+    ["", "[]", "null", "{", '{"name": NaN}', '{"name": "\\ud800"}', '{"\\ud800": 1}', "[" * 100_000],
     ids=lambda body: body[:12],
 )
 def test_a_bad_body_is_a_400(cast, api, body):

@@ -166,3 +166,6 @@ class Factor(ModelPart):
                 check_chances(chances_from_json(getattr(self, field)), self.states)
         except InputError as error:
             raise ValidationError({field: str(error)}) from None
+        rows = [] if self.table is None else self.table
+        if not isinstance(rows, list | tuple) or not all(isinstance(row, list | tuple) for row in rows):
+            raise ValidationError({"table": "A fixed table is a list of rows, and each row a list of probabilities."})

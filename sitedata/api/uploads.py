@@ -101,6 +101,7 @@ class ExportPreviewSerializer(Strict):
 class RecordUploadSerializer(serializers.ModelSerializer[RecordUpload]):
     owner = serializers.CharField(source="owner.username")
     state = serializers.CharField(help_text="draft, queued, running, failed, done, withdrawn or expired")
+    waiting = serializers.CharField(help_text="Why a queued import has not started, once it has waited 2 s.")
     mapping = MappingSerializer()
     reasons = serializers.DictField(child=serializers.IntegerField(), help_text="Rejected rows by reason.")
     warnings = serializers.ListField(child=serializers.CharField())
@@ -110,7 +111,7 @@ class RecordUploadSerializer(serializers.ModelSerializer[RecordUpload]):
         fields = (
             *("id", "project", "source", "owner", "filename", "size", "sha256", "created_at", "finished_at"),
             *("state", "progress", "error", "mapping", "rows", "new", "changed", "unchanged", "repeated", "rejected"),
-            *("reasons", "warnings", "erased", "version"),
+            *("reasons", "warnings", "waiting", "erased", "version"),
         )
 
 

@@ -14,6 +14,7 @@ from django.urls import reverse
 from dtbase.core import limits
 from dtbase.core.fields import LongText, text_list
 from dtbase.core.models import Job, Membership, ProjectObject, Upload, User
+from dtbase.core.waiting import reason_for
 from sitedata.exports import limits as export_limits
 
 
@@ -117,6 +118,10 @@ class RecordUpload(ProjectObject):
         if not self.file_id:
             return "expired"
         return "failed" if self.job else "draft"
+
+    @property
+    def waiting(self) -> str:
+        return reason_for(self.job)
 
     @property
     def progress(self) -> float:

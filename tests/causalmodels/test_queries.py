@@ -47,7 +47,8 @@ def test_the_number_of_queries_does_not_grow(cast, pages, work):
             made.append(len(queries))
         counts.append(made)
     assert dict(zip(addresses, counts[1], strict=True)) == dict(zip(addresses, counts[0], strict=True))
-    assert max(counts[1]) <= 25
+    home, review, *others = counts[1]  # the first two also hold the figure of record and each input's effect
+    assert max(home, review) <= 40 and max(others) <= 25
 
 
 def test_long_result_tables_are_cut_short_until_all_rows_are_asked_for(cast, pages, work, monkeypatch):

@@ -17,6 +17,7 @@ from causalmodels.selectors.site import follow_failures, site_failure
 from causalmodels.services.factors import update_factor
 from causalmodels.services.site import site_inputs_changed
 from dtbase.core.results import kind_named
+from tests.accepting import accept_all
 from tests.building import BRIEFING_POOR, change, fresh, probability
 from tests.causalmodels.engine.examples import counted
 
@@ -141,4 +142,5 @@ def test_a_release_recomputes_and_compares(cast, built, site, api, pages, work):
     assert f"{BRIEFING_POOR:.4f}" in client.get(compare).text
     assert "Synthetic records" in client.get(release.get_absolute_url()).text
     assert "1 of 40" in client.get(f"/releases/{release.pk}/inputs/").text
+    accept_all(cast)  # or else the file's description would say what waits
     assert read_model(client.get(f"/releases/{release.pk}/download/").getvalue(), "").spec == read(built.model)[1]

@@ -25,6 +25,7 @@ from dtbase.core.api.base import (
     id_filters,
 )
 from dtbase.core.models import Change, Job, Membership, Project, Role, Token
+from dtbase.core.waiting import reason_for
 
 
 class ProjectSerializer(TrackedSerializer):
@@ -108,9 +109,14 @@ class ChangeViewSet(VisibleViewSet):
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):
+    waiting = serializers.SerializerMethodField(help_text="Why it has not started, once it has waited 2 s.")
+
     class Meta:
         model = Job
-        fields = ("id", "project", "kind", "key", "state", "progress", "error", "created_at", "finished_at")
+        fields = ("id", "project", "kind", "key", "state", "waiting", "progress", "error", "created_at", "finished_at")
+
+    def get_waiting(self, job: Job) -> str:
+        return reason_for(job)
 
 
 class JobViewSet(VisibleViewSet):

@@ -238,7 +238,7 @@ def test_an_overdue_job_that_waits_for_a_lock_is_ended_and_its_writes_are_undone
     sql("SELECT pg_advisory_lock(7, 7)")
     try:
         worker = in_thread(work)
-        wait_for(lambda: sql("SELECT FROM pg_locks WHERE NOT granted") != [])
+        wait_for(lambda: sql("SELECT 1 FROM pg_locks WHERE NOT granted AND classid = 7 AND objid = 7") != [])
         jobs.sweep()
         assert Job.objects.get().state == "running"
         Job.objects.update(due_at=timezone.now() - timedelta(seconds=1))

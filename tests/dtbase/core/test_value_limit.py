@@ -1,12 +1,11 @@
 import pytest
 from django.db import transaction
 
-from causalmodels.models import Link
+from causalmodels.models import Link, Review
 from causalmodels.selectors.results import outlook
 from causalmodels.services import reviews
 from causalmodels.services.entries import update_entry
 from dtbase.core import jobs, limits
-from dtbase.core.models import Review
 from dtbase.core.problems import InputError
 from tests.building import BRIEFING_POOR, approve, change, entry, fresh, probability, reference, seen
 
@@ -41,7 +40,6 @@ def test_a_review_that_is_too_large_is_refused_and_changes_nothing(cast, wordy):
     assert Review.objects.count() == before
     assert fresh(wordy.link).status != "approved"
     change(update_entry, wordy.long[0], cast.analyst, statement="Short.")
-    reviews.submit_links(actor=cast.analyst, links=seen(wordy.link))
     reviews.approve_links(actor=cast.reviewer, links=seen(wordy.link))
     assert fresh(wordy.link).status == "approved"
 
