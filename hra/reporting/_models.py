@@ -6,6 +6,7 @@ from typing import Any
 from causalmodels.diagram import Arrow, Box, draw
 from causalmodels.engine.reports import MEASURES
 from causalmodels.spec import Chances, FactorSpec, ModelSpec
+from dtbase.core import names
 from dtbase.core.numbers import format_figure, format_number
 from dtbase.core.wording import cited_page, counted
 from evidence.records import ReferenceRecord
@@ -18,8 +19,10 @@ from hra.reporting.blocks import (
     approval_words,
     cautions,
     figure_cell,
+    marked,
     spread_cells,
 )
+from hra.reporting.ties import models_in_main_figure
 
 Json = dict[str, Any]
 
@@ -38,19 +41,43 @@ _SETTINGS = {
     "demands": "Demands in the period",
     "under_reporting": "Under-reporting factor",
 }
+_TABLES = {
+    "updated": "Updated",
+    "not_searched": "The literature's: it has no keywords",
+    "cause_not_searched": "The literature's: a cause has no keywords",
+    "no_records": "The literature's: no records count",
+}
+_ACCEPTED = "A change to them counts at once, and waits for a reviewer's acceptance."
+_INCOMPLETE = "The result is incomplete."  # how that one of a model's warnings starts
+
+
+def title_of(model: Json) -> str:
+    """Its name and its basis. The stored title has them as “Name” (from the literature), or (release First)."""
+    title: str = model["title"]
+    if model["id"].endswith("-literature"):
+        return f"{title.removesuffix(' (from the literature)')} ({names.LITERATURE})"
+    if model["id"].endswith("-site"):
+        return f"{title.removesuffix(' (site-updated)')} ({names.SITE_UPDATED})"
+    return f"{title.removesuffix(')')}, {model['basis']})" if "basis" in model else title
+
+
+def omissions(model: Json) -> list[str]:
+    """The warning that names the links which the result lacks, if there is one."""
+    return [text for text in model["warnings"] if text.startswith(_INCOMPLETE)]
 
 
 def headline(model: Json) -> list[Any]:
     """What it is, the point value, then the mean and percentiles."""
     target, spread = model["result"]["target"], _spread(model)
-    name = f"P({target['state']} {target['name']}), {model['title']}"
+    name = marked(f"P({target['state']} {target['name']}), {model['title']}", bool(omissions(model)))
     return [name, figure_cell(target["probability"], spread), *spread_cells(spread, ("mean", "p05", "p95"))]
 
 
 def results(model: Json, spec: ModelSpec, document: Json) -> Iterator[Block]:
     result, analysis = model["result"], model["analysis"]
     yield Heading(f"Causal model {model['title']}")
-    yield from [Text(model["description"])] * bool(model["description"])
+    if model["description"]:
+        yield Text(model["description"])
     if document["risk"]:
         yield Text(_use_by_risk(model, document))
     yield from cautions([*model["warnings"], analysis.get("problem", "")])
@@ -105,9 +132,11 @@ def _interval(model: Json, factor: str) -> Json | None:
 
 def _use_by_risk(model: Json, document: Json) -> str:
     """Says which result of this model the risk uses. An id begins with the model's own, as in "7-site"."""
-    used = [each["id"] for each in document["risk"]["inputs"]["models"]]
+    used = models_in_main_figure(document["risk"])
     if model["id"] in used:
         return "The risk uses this result."
+    if any(each["id"] == model["id"] for each in document["risk"]["inputs"]["models"]):
+        return "This result is tied to HEPs, but no main risk figure rests on it."
     sentences = []
     for other in document["models"]:
         if other["id"] in used and other["id"].split("-")[0] == model["id"].split("-")[0]:
@@ -198,7 +227,8 @@ def _assumptions(model: Json, spec: ModelSpec) -> Iterator[Block]:
         f"Assumptions and defaults, {model['title']}",
         ("Factor", "Parameter", "Chance of the best state", "Origin"),
         [row(factor) for factor in spec.factors],
-        f"{len(defaults):,} of them are defaults. They need no approval. Evidence is aggregated by the "
+        f"Defaults: {len(defaults):,} of {len(spec.factors):,}. A change to a prior, a leak or a table counts at once, "
+        "and waits for a reviewer's acceptance. Evidence is aggregated by the "
         f"{spec.aggregation} mean, and causes act independently (noisy-MAX).",
     )
 
@@ -213,14 +243,14 @@ def _site(model: Json, document: Json) -> Iterator[Block]:
     yield Table(
         f"Site records, {title}",
         ("Source", "Records counted", "Weight", "SHA-256 of its records"),
-        [[each["name"], each["records"], float(each["weight"]), each["digest"]] for each in site["sources"]],
+        [[_source_name(each), each["records"], float(each["weight"]), each["digest"]] for each in site["sources"]],
         "The release holds counts and these digests, and no narrative.",
     )
     yield Table(
         f"Site settings, {title}",
         ("Setting", "Value"),
-        [[label, str(site["options"][key] or "none")] for key, label in _SETTINGS.items()],
-        "They need no approval. Priors and leaks are those of the model from the literature.",
+        [[label, _setting(key, site["options"][key])] for key, label in _SETTINGS.items()],
+        f"{_ACCEPTED} Priors and leaks are those of the model from the literature.",
     )
     if target := site["update"]["target"]:
         rows: list[list[Any]] = []
@@ -242,9 +272,23 @@ def _site(model: Json, document: Json) -> Iterator[Block]:
                 figure_cell(each["literature"], _interval(literature, each["name"])),
                 figure_cell(each["site"]),
                 figure_cell(each["updated"], _interval(model, each["name"])),
-                each["status"].replace("_", " "),
+                _TABLES[each["status"]],
             ]
             for each in site["update"]["factors"]
         ],
-        "Probabilities of the worst state. Keywords and decisions on single matches need no approval.",
+        "Probabilities of the worst state. "
+        "Keywords and decisions on single matches count at once, and wait for a reviewer's acceptance.",
     )
+
+
+def _source_name(source: Json) -> str:
+    name: str = source["name"]
+    return f"{name} (synthetic records)" if source["synthetic"] else name
+
+
+def _setting(key: str, value: str | float | None) -> str:
+    if value is None or value == "":
+        return "none"
+    if key == "aggregation":
+        return f"By the {value} mean"
+    return value if isinstance(value, str) else f"{value:,.12g}"

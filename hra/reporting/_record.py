@@ -1,12 +1,15 @@
 """The report's sections on what changed since the figure of record, and on who accepted the inputs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from dtbase.core.names import RECORD
 from dtbase.core.numbers import rounded_sum
+from dtbase.core.wording import counted
 from hra.changes.explanation import Change, Explanation
 from hra.reporting.blocks import Block, Heading, Table, Text, approval_words
+from hra.study_words import by_name, file_names
 
 Json = dict[str, Any]
 
@@ -18,22 +21,24 @@ def changes(document: Json) -> Iterator[Block]:
     record = document.get("record")
     if not record:
         return
-    yield Heading("What changed since the last figure of record")
+    yield Heading(f"What changed since the last {RECORD.lower()}")
     adopted = f"{record['adopted_by']} adopted on {record['adopted_at'][:10]}"
     yield Text(f"That was the release “{record['name']}”, which {adopted}. Its SHA-256 is {record['digest']}.")
+    files = file_names(line for hfe in document["hfes"] for study in hfe["studies"] for line in study["words"])
     for entry in document["changes"]:
         if entry["problem"]:
             yield Text(f"{entry['name']} cannot be compared. {entry['problem']}", caution=True)
         else:
-            yield _table(entry["name"], Explanation.from_json(entry["explanation"]), entry["interval"])
+            yield _table(entry["name"], Explanation.from_json(entry["explanation"]), entry["interval"], files)
 
 
-def _table(name: str, explanation: Explanation, interval: Json | None) -> Table:
+def _table(name: str, explanation: Explanation, interval: Json | None, files: Mapping[str, str]) -> Table:
     effects = [change.effect for change in explanation.changes]
     totals = rounded_sum(explanation.before, explanation.after, effects, interval)
-    rows: list[Any] = [["The last figure of record", "", "", totals.old]]
+    rows: list[Any] = [[f"The last {RECORD.lower()}", "", "", totals.old]]
     for change, effect in zip(explanation.changes, totals.effects, strict=True):
-        rows.append([change.what, _values(change), _acts(change), effect])
+        values = by_name(_values(change), files, unknown="a file that is no longer used")
+        rows.append([change.what, values, _acts(change), effect])
     rows.append(["This release", "", "", totals.new])
     method = "Each effect is averaged over all orders of making the changes, so the effects add up to the difference."
     note = " ".join([method, *explanation.notes]) if effects else "Nothing behind this figure has changed."
@@ -59,7 +64,7 @@ def unaccepted(document: Json) -> Iterator[Block]:
     """For the start of the report. A release from before inputs were accepted says nothing of them."""
     if groups := document.get("unaccepted"):
         count = sum(len(group["ids"]) for group in groups)
-        inputs = "1 input" if count == 1 else f"{count:,} inputs"
+        inputs = counted(count, "input")
         yield Text(f"When this release was made, it rested on {inputs} that no reviewer had accepted.", caution=True)
 
 
@@ -73,10 +78,10 @@ def acceptances(document: Json) -> Iterator[Block]:
     for each in document["accepted"]:
         rows.append([*_row(each), approval_words(each["acceptance"]).replace("self-approved", "self-accepted", 1)])
     yield Table(
-        "Inputs accepted since the last figure of record" if document["record"] else "Inputs accepted",
+        f"Inputs accepted since the last {RECORD.lower()}" if document["record"] else "Inputs accepted",
         (*columns, "Accepted by"),
         rows,
-        "Priors, leaks, keywords, uploads, plant models and the like need no approval, but a reviewer's acceptance.",
+        "Priors, leaks, keywords, uploads, plant models and the like count at once, and wait to be accepted.",
         _LISTED,
     )
 

@@ -1,11 +1,25 @@
-"""The report's sections on human failure events, ties and plant risk."""
+"""The report's sections on human failure events and plant risk."""
 
 from collections.abc import Iterator
 from typing import Any
 
+from dtbase.core.wording import counted
 from hra.joint.rules import corrections
+from hra.logic.model import HISTOGRAM_READINGS
 from hra.methods import LABELS
-from hra.reporting.blocks import Block, Heading, Table, Text, approval_words, cautions, figure_cell, spread_cells
+from hra.reporting.blocks import (
+    Block,
+    Heading,
+    Table,
+    Text,
+    approval_words,
+    cautions,
+    figure_cell,
+    marked,
+    spread_cells,
+)
+from hra.reporting.ties import models_in_main_figure, waiting_ties
+from hra.study_words import by_name, file_names, with_file_names
 
 Json = dict[str, Any]
 
@@ -21,17 +35,23 @@ _RANKINGS = {
 }
 
 
-def headline(figure: Json) -> list[Any]:
-    spread = figure["uncertainty"]
-    return [_named(figure), figure_cell(figure["value"], spread), *spread_cells(spread, ("mean", "p05", "p95"))]
+def headline(figure: Json, lacks_ties: bool) -> list[Any]:
+    name, spread = marked(_named(figure), lacks_ties), figure["uncertainty"]
+    return [name, figure_cell(figure["value"], spread), *spread_cells(spread, ("mean", "p05", "p95"))]
 
 
-def risk(section: Json) -> Iterator[Block]:
+def incomplete(why: str) -> str:
+    return f"Incomplete. {why} Until then it does not count."
+
+
+def risk(document: Json) -> Iterator[Block]:
+    section = document["risk"]
     result, ranking = section["result"], section["ranking"] or {}
     yield Heading("Plant risk")
+    yield from cautions(map(incomplete, waiting_ties(document)))
     yield from cautions([result["problem"], *section["cautions"], *result["notes"]])
     yield from cautions([ranking.get("problem", ""), *ranking.get("notes", ()), *ranking.get("cautions", ())])
-    if used := [model["name"] for model in section["inputs"]["models"]]:
+    if used := [model["title"] for model in document["models"] if model["id"] in models_in_main_figure(section)]:
         yield Text(f"The risk uses these results of the causal models: {'; '.join(used)}.")
     options = section["inputs"]["options"]
     yield Table(
@@ -50,15 +70,41 @@ def risk(section: Json) -> Iterator[Block]:
         f"noted, seed {options['seed']}).",
         _LISTED,
     )
-    yield Table("Plant model", ("File", "SHA-256"), section["plant_files"])
+    if section["inputs"]["plant"]:
+        yield from _plant(section)
     if ranked := next(iter(ranking.get("figures", ())), None):
         yield from _rankings(ranked, _named(result["figures"][0]), corrections(ranking))
     yield from cautions(f"{each['name']}: {each['problem']}" for each in result["heps"] if each["problem"])
     yield Table(
         "HEPs with their ties applied",
-        ("Event", "Method", "Mean HEP", *_PERCENTILES, "Without ties"),
-        [_hep_row(each) for each in result["heps"] if not each["problem"]],
+        ("Event", "Method", "Mean HEP", *_PERCENTILES, "Without ties", "Stands for the basic events"),
+        [_hep_row(each, section["inputs"]["event_ties"]) for each in result["heps"] if not each["problem"]],
     )
+
+
+def _plant(section: Json) -> Iterator[Block]:
+    """All that the figures depend on beside the ties: the files, and the settings that the files cannot state."""
+    plant, version = section["inputs"]["plant"], "Not recorded in this release; the digests of its files identify it"
+    if recorded := section.get("plant_version"):
+        version = ": ".join(filter(None, [str(recorded["number"]), recorded["description"]]))
+    measure = "None is chosen, so the first figure is the main one"
+    if chosen := plant["measure"]:
+        kind, _, name = chosen["key"].partition(":")
+        measure = f"{_named(chosen)}: the {kind.replace('-', ' ')} “{name}”"
+    reading = HISTOGRAM_READINGS.get(plant.get("histograms", ""), f"{HISTOGRAM_READINGS['weights']} (none was chosen)")
+    settings = [
+        ["Version of the plant model", version],
+        ["Mission time", counted(f"{plant['mission_time']:,.12g}", "hour")],
+        ["Risk measure", measure],
+        ["Second number of a histogram's bin, if the files have any", reading],
+    ]
+    yield Table("Plant model's version and settings", ("Setting", "Value"), settings)
+    yield Table("Plant model", ("File", "SHA-256"), section["plant_files"])
+    states = [[each["name"], ", ".join(each["sequences"])] for each in plant["end_states"] if each["sequences"]]
+    yield Table("End states", ("End state", "Its sequences"), states)
+    warnings = section["result"].get("warnings", ())
+    others = [[text] for text in warnings if f"Plant model: {text}" not in section["cautions"]]
+    yield Table("Further warnings about the plant model", ("Warning",), others, most=_LISTED)
 
 
 def _figure_row(figure: Json) -> list[Any]:
@@ -73,18 +119,12 @@ def _figure_row(figure: Json) -> list[Any]:
     ]
 
 
-def _hep_row(hep: Json) -> list[Any]:
+def _hep_row(hep: Json, event_ties: list[Json]) -> list[Any]:
     spread = hep["uncertainty"]
+    events = [tie["event"] for tie in event_ties if (tie["hfe"], tie["method"]) == (hep["hfe"], hep["method"])]
     untied = figure_cell(hep["untied"], None if hep["ties"] else spread)
-    return [hep["name"], LABELS[hep["method"]], figure_cell(hep["hep"], spread), *spread_cells(spread, _SPREAD), untied]
-
-
-def ties(listed: list[Json]) -> Iterator[Block]:
-    rows = [
-        [tie["name"], "\n".join(f"{label}: {text}" for label, text in tie["words"]), approval_words(tie["approval"])]
-        for tie in listed
-    ]
-    yield Table("Ties", ("Tie", "As approved", "Approved by"), rows)
+    figures = [figure_cell(hep["hep"], spread), *spread_cells(spread, _SPREAD), untied]
+    return [hep["name"], LABELS[hep["method"]], *figures, ", ".join(events) or "None"]
 
 
 def hfes(listed: list[Json]) -> Iterator[Block]:
@@ -100,13 +140,19 @@ def hfes(listed: list[Json]) -> Iterator[Block]:
     )
     for hfe in listed:
         yield Heading(hfe["name"], 2)
-        yield from [Text(hfe["description"])] * bool(hfe["description"])
+        if hfe["description"]:
+            yield Text(hfe["description"])
         yield Text(f"Approved by {approval_words(hfe['approval'])}")
         for each in hfe["studies"]:
             label, outcome = LABELS[each["study"]["method"]], each["outcome"]
-            said = [outcome.get("problem"), *outcome.get("cautions", ())]
-            yield from cautions(text if text.startswith(label) else f"{label}: {text}" for text in said if text)
-            yield Table(f"{label} study of {hfe['name']}", ("Input", "As approved"), each["words"])
+            said = [
+                outcome.get("problem"),
+                *outcome.get("cautions", ()),
+                *outcome.get("details", {}).get("warnings", ()),
+            ]
+            said = [by_name(text, file_names(each["words"])) for text in said if text]
+            yield from cautions(text if text.startswith(label) else f"{label}: {text}" for text in said)
+            yield Table(f"{label} study of {hfe['name']}", ("Input", "As approved"), with_file_names(each["words"]))
 
 
 def _rankings(ranked: Json, figure: str, corrected: list[str]) -> Iterator[Block]:

@@ -104,6 +104,11 @@ def spread_cells(spread: Mapping[str, Any] | None, keys: Sequence[str]) -> list[
     return [figure_cell((spread or {}).get(key), spread) for key in keys]
 
 
+def marked(name: str, incomplete: bool) -> str:
+    """The name of a figure, with the mark that the pages give one that lacks a link or a tie."""
+    return f"{name} – Incomplete" if incomplete else name
+
+
 def cautions(texts: Iterable[str]) -> list[Text]:
     return [Text(text, caution=True) for text in dict.fromkeys(texts) if text]
 

@@ -8,7 +8,7 @@ from typing import Any
 from causalmodels.exchange.modelfile import from_document
 from evidence.records import ReferenceRecord
 from hra.calculations import RANKING
-from hra.reporting import _models, _record, _risk
+from hra.reporting import _models, _record, _risk, ties
 from hra.reporting.blocks import Block, Heading, Signatures, Table, Text, cautions
 from hra.reporting.versions import corrected
 
@@ -32,11 +32,12 @@ def report(document: Json, digest: str) -> list[Block]:
 
 
 def _blocks(document: Json, digest: str) -> Iterator[Block]:
+    document = {**document, "models": [{**model, "title": _models.title_of(model)} for model in document["models"]]}
     models = [(model, from_document(model["inputs"])) for model in document["models"]]
     yield from _summary(document, digest)
     if document["risk"]:
-        yield from _risk.risk(document["risk"])
-    yield from _risk.ties(document["ties"])
+        yield from _risk.risk(document)
+    yield from ties.ties(document)
     if document["hfes"]:
         yield from _risk.hfes(document["hfes"])
     yield from _record.acceptances(document)
@@ -65,22 +66,26 @@ def _summary(document: Json, digest: str) -> Iterator[Block]:
             yield Text(correction, True)
     when = document["released_at"][:16].replace("T", " ")
     yield Text(f"Released by {document['released_by']} on {when} UTC, with DT-BASE {document['software']}.")
-    yield from [Text(document["notes"])] * bool(document["notes"])
+    if document["notes"]:
+        yield Text(document["notes"])
     yield from _record.unaccepted(document)
     yield from _record.changes(document)
     yield Heading("Summary")
     risk = document["risk"]
     figures = risk["result"]["figures"][:1] if risk else []
+    waiting = ties.waiting_ties(document)
     yield Table(
         "Main results",
         ("Result", "Value", "Mean of the samples", "5th percentile", "95th percentile"),
-        [*map(_risk.headline, figures), *map(_models.headline, document["models"])],
+        [*(_risk.headline(each, bool(waiting)) for each in figures), *map(_models.headline, document["models"])],
         "A model's value is at the midpoints of its ratings. The sections below give each result's cautions. "
         "Figures have the digits that their intervals support; the tables' downloads have every digit.",
     )
-    yield from cautions(
-        [risk["result"]["problem"] and f"There is no risk figure. {risk['result']['problem']}"] if risk else []
-    )
+    if risk and risk["result"]["problem"]:
+        yield Text(f"There is no risk figure. {risk['result']['problem']}", caution=True)
+    yield from cautions(map(_risk.incomplete, waiting))
+    for model in document["models"]:
+        yield from cautions(f"{model['title']}: {text}" for text in _models.omissions(model))
     yield Table("Not in this release", ("What", "Why"), document["left_out"], "Only what was approved counts.")
     yield Heading("Sign-off")
     yield Text(

@@ -1,6 +1,6 @@
 """SACADA by the protocol of `hra.methods`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -11,6 +11,7 @@ from dtbase.core.problems import InputError
 from hra.methods import Files, Hep, Input, Outcome, Study
 from hra.sacada import _running, details
 from hra.sacada._cells import listed
+from hra.sacada.names import Names
 from hra.sacada.study import Task, parse_study
 from hra.sacada.task import SEED, any_fails, sample_size, total
 
@@ -18,10 +19,16 @@ MOST_COMPARED = 100  # in a longer task, the matching options are not tried both
 
 
 def describe(study: Study) -> list[tuple[str, str]]:
+    return describe_by_name(study, {})
+
+
+def describe_by_name(study: Study, shown: Mapping[str, Mapping[str, Any]]) -> list[tuple[str, str]]:
+    """With the names that people gave to factors and states. `shown` holds each file's details, by its reference."""
     task = parse_study(study)
+    names = {file: Names(shown.get(file, {}).get("names", {})) for file in task.files}
     lines = [("Name", task.name)] if task.name else []
     for number, action in enumerate(task.actions, 1):
-        context = "; ".join(f"{factor} = {state or 'not recorded'}" for factor, state in sorted(action.context.items()))
+        context = "; ".join(names[action.data].typed_pair(*pair) for pair in sorted(action.context.items()))
         lines += [
             (f"Subtask {number}", action.name),
             (f"Subtask {number}, data", action.data),
@@ -30,9 +37,11 @@ def describe(study: Study) -> list[tuple[str, str]]:
             *([(f"Subtask {number}, note", action.note)] if action.note else []),
         ]
     for number, each in enumerate(task.added, 1):
-        lines.append((f"Added critical state {number}", f"{each.factor} = {each.state} in {each.data}: {each.reason}"))
-    factors = task.critical_factors
-    whole = ", ".join(factors) if isinstance(factors, tuple) else "Those of the critical states"
+        state = names[each.data].typed_pair(each.factor, each.state)
+        lines.append((f"Added critical state {number}", f"{state} in {each.data}: {each.reason}"))
+    factors, whole = task.critical_factors, "Those of the critical states"
+    if isinstance(factors, tuple):
+        whole = ", ".join(_called(factor, names.values()) for factor in factors)
     return [
         *lines,
         ("Critical states found by test", f"At most {task.max_critical}"),
@@ -41,6 +50,12 @@ def describe(study: Study) -> list[tuple[str, str]]:
         ("Pooled records count twice", "Yes" if task.double_counting else "No"),
         ("The tree's prior is widened", "Yes" if task.widen_prior else "No"),
     ]
+
+
+def _called(factor: str, names: Iterable[Names]) -> str:
+    """Each file may have its own name for a factor."""
+    given = [each.factor(factor) for each in names if each.factor(factor) != factor]
+    return " or ".join(dict.fromkeys(given)) or factor
 
 
 def files(study: Study) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from dtbase.core import limits
 from dtbase.core.problems import InputError, quoted
+from hra.sacada._cells import fold, spelling, state_key
 from hra.sacada.data import UNRECORDED, Data
 
 FUNCTIONS = {
@@ -33,6 +34,13 @@ class Names:
 
     def pair(self, each: Mapping[str, Any]) -> str:
         return f"{self.factor(each['factor'])}: {self.state(each['factor'], each['state'])}"
+
+    def typed_pair(self, factor: str, state: str) -> str:
+        """Of a factor and a state as a study spells them, which may not be the file's way."""
+        factor = next((known for known in self.given if fold(known) == fold(factor)), factor)
+        states, wanted = self.given.get(factor, {}).get("states", {}), state_key(spelling(state))
+        state = next((known for known in states if state_key(known) == wanted), state)
+        return f"{self.factor(factor)} = {self.state(factor, state)}"
 
 
 def from_file(data: Data, earlier: Mapping[str, Any]) -> dict[str, Any]:

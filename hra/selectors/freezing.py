@@ -5,11 +5,12 @@ from typing import Any
 
 from causalmodels.computing import SEED
 from causalmodels.engine.analysis import DEFAULT_SAMPLES
-from causalmodels.models import Review
-from dtbase.core import review
+from causalmodels.models import Kind, Review
+from dtbase.core import names, review
 from dtbase.core.models import Decision
-from hra.methods import LABELS, method_named
-from hra.models.risk import Basis, EventTie
+from hra.methods import method_named
+from hra.models.risk import Basis, EventTie, FactorTie
+from hra.reporting.ties import event_tie_name, factor_tie_name
 from hra.reporting.versions import todays_versions
 from hra.selectors.files import file_named
 from hra.selectors.hfes import Assessment, study_in_words
@@ -44,10 +45,7 @@ def frozen(contents: Contents) -> Json:
             }
             for hfe, found in contents.hfes
         ],
-        "ties": [
-            {"name": _tie_name(tie), "words": review.approved_words(tie), "approval": _approval(tie.approval)}
-            for tie in contents.ties
-        ],
+        "ties": [_tie(tie) for tie in contents.ties],
         "risk": risk and _risk(risk),
         "files": {
             **{reference: file_named(project.pk, reference).digest for reference in references},
@@ -63,11 +61,12 @@ def _approval(decision: Decision | None) -> Json | None:
     return {"reviewer": decision.reviewer.username, "time": decision.time.isoformat(), **said}
 
 
-def _tie_name(tie: Any) -> str:
-    """From the fields that cannot change, since the others may have since the approval."""
+def _tie(tie: EventTie | FactorTie) -> Json:
+    """It is named by the fields that cannot change, since the others may have since the approval."""
+    approved = {"words": review.approved_words(tie), "approval": _approval(tie.approval)}
     if isinstance(tie, EventTie):
-        return f"To the basic event {tie.event}"
-    return f"To {tie.input_label} in {tie.hfe} ({LABELS[tie.method]})"
+        return {"name": event_tie_name(tie.event), **approved}
+    return {"id": str(tie.pk), "name": factor_tie_name(tie.input_label, tie.hfe.name, tie.method), **approved}
 
 
 def _model(source: Source, site: SiteResult | None) -> Json:
@@ -78,6 +77,7 @@ def _model(source: Source, site: SiteResult | None) -> Json:
     return {
         "id": source.id,
         "title": str(source),
+        "basis": names.SITE_UPDATED if result.kind == Kind.SITE else names.LITERATURE,
         "description": source.model.description,
         "warnings": numbers.warnings,
         "cross_check": (result.cross_check or {}).get("note", ""),
@@ -126,8 +126,10 @@ def _study(assessment: Assessment) -> Json:
 def _risk(report: Report) -> Json:
     inputs = report.result.inputs
     plant_files = inputs["plant"]["files"] if inputs["plant"] else []
+    plant = report.plant.plant if report.plant else None
     return {
         "cautions": report.cautions,
+        "plant_version": plant and {"number": plant.number, "description": plant.description},
         "plant_files": [[file["name"], inputs["files"][file["file"]]] for file in plant_files],
         "inputs": inputs,
         "result": report.result.data,

@@ -11,6 +11,7 @@ from dtbase.core.documents import digest_of
 from hra.calculations import HEP
 from hra.methods import LABELS, PACKAGES, Outcome, method_named
 from hra.models.hfes import DataFile, Hfe, HfeResult
+from hra.study_words import file_line, with_file_names
 
 
 @dataclass(frozen=True)
@@ -78,12 +79,16 @@ def in_words(evidence: Mapping[str, Any]) -> list[tuple[str, str]]:
     """All that an approval of an HFE covers."""
     words = [("Description", evidence["description"]), ("Example", "yes" if evidence["example"] else "no")]
     for name, study in studies_in(evidence).items():
-        words += [(f"{LABELS[name]}: {label}", text) for label, text in study_in_words(study)]
+        words += [(f"{LABELS[name]}: {label}", text) for label, text in with_file_names(study_in_words(study))]
     return words
 
 
 def study_in_words(study: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Of a stored study, with the name and digest of each file."""
+    """Of a stored study, with the name and digest of each file. Show it to people `with_file_names`."""
     method = method_named(study["method"])
     files = DataFile.objects.filter(pk__in=[each.removeprefix("file:") for each in method.files(study)])
-    return [*method.describe(study), *((file.reference, f"{file}, SHA-256 {file.digest}") for file in files)]
+    if hasattr(method, "describe_by_name"):
+        words = method.describe_by_name(study, {file.reference: file.details for file in files})
+    else:
+        words = method.describe(study)
+    return [*words, *(file_line(file.reference, str(file), file.digest) for file in files)]

@@ -16,6 +16,7 @@ from hra.models.reports import ProjectRelease, ReleaseReport
 from hra.models.risk import Basis
 from hra.reporting.blocks import Block
 from hra.reporting.report import report
+from hra.reporting.ties import LEFT_OUT
 from hra.reporting.versions import corrected
 from hra.selectors.hfes import Assessment, assessments, live_hfes
 from hra.selectors.risk import Report, risk_outlook
@@ -96,7 +97,7 @@ def _add_risk(contents: Contents) -> None:
     elif risk.report and (risk.report.figures or risk.report.heps or risk.report.problem):
         contents.risk = risk.report
         contents.left_out += [
-            ("A tie", each["text"]) for each in (*risk.report.trace["omitted"], *risk.report.unresolved)
+            (LEFT_OUT, each["text"]) for each in (*risk.report.trace["omitted"], *risk.report.unresolved)
         ]
         pinned = [each["release"] for each in risk.report.trace["models"].values()]
         for release in Release.objects.filter(pk__in=pinned).select_related("model", "result").order_by("pk"):

@@ -112,5 +112,5 @@ def test_a_figure_gains_digits_with_a_narrow_interval_and_reads_the_same_everywh
     client = api(cast.reviewer)
     made = client.get(release(client, cast.project, work)).data
     report = words(f"/project-releases/{made['id']}/")
-    assert "P(poor Briefing), “Briefings” (from the literature) 0.246 " in report
+    assert "P(poor Briefing), “Briefings” (literature) 0.246 " in report
     assert "The risk uses this result." in report
