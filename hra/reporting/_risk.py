@@ -73,7 +73,7 @@ def risk(document: Json) -> Iterator[Block]:
     if section["inputs"]["plant"]:
         yield from _plant(section)
     if ranked := next(iter(ranking.get("figures", ())), None):
-        yield from _rankings(ranked, _named(result["figures"][0]), corrections(ranking))
+        yield from _rankings(ranked, _named(result["figures"][0]), corrections(section["ranking"]))
     yield from cautions(f"{each['name']}: {each['problem']}" for each in result["heps"] if each["problem"])
     yield Table(
         "HEPs with their ties applied",

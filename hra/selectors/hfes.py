@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 
 from dtbase.core.documents import digest_of
 from hra.calculations import HEP
-from hra.methods import LABELS, PACKAGES, Outcome, method_named
+from hra.methods import LABELS, PACKAGES, HepSummary, Outcome, method_named
 from hra.models.hfes import DataFile, Hfe, HfeResult
 from hra.study_words import file_line, with_file_names
 
@@ -32,7 +32,7 @@ class Assessment:
         return PACKAGES[self.method]
 
     @property
-    def summary(self) -> dict[str, Any] | None:
+    def summary(self) -> HepSummary | None:
         return self.result.summary if self.result else None
 
 
@@ -71,8 +71,8 @@ def assessments(hfes: Iterable[Hfe], *, approved: bool = False) -> dict[int, lis
 def outcome_of(result: HfeResult) -> Outcome | None:
     if result.summary is None:
         return None
-    values = result.summary | {"cautions": tuple(result.summary["cautions"])}
-    return Outcome(**values, details=json.loads(result.details_text))
+    summary, details = result.summary, json.loads(result.details_text)
+    return Outcome(summary["hep"], summary["p05"], summary["p50"], summary["p95"], tuple(summary["cautions"]), details)
 
 
 def in_words(evidence: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -99,7 +99,7 @@ def _add_risk(contents: Contents) -> None:
         contents.left_out += [
             (LEFT_OUT, each["text"]) for each in (*risk.report.trace["omitted"], *risk.report.unresolved)
         ]
-        pinned = [each["release"] for each in risk.report.trace["models"].values()]
+        pinned = [each["release"] for each in risk.report.trace["models"].values() if each["release"]]
         for release in Release.objects.filter(pk__in=pinned).select_related("model", "result").order_by("pk"):
             if (source := source_of(release.model, Basis.RELEASE, release)).numbers:
                 contents.models.append((source, None))

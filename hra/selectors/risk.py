@@ -9,10 +9,12 @@ from django.urls import reverse
 
 from causalmodels.models import Link, Result
 from causalmodels.selectors.results import Numbers
+from dtbase.core.documents import Json as Json
 from dtbase.core.models import Status
 from dtbase.core.results import BEHIND, CURRENT
 from dtbase.core.results import Status as ResultStatus
 from hra.calculations import RANKING
+from hra.joint.documents import RankedFigure, RiskFigure, TiedHep
 from hra.joint.rules import corrections
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
@@ -22,7 +24,11 @@ from hra.result_kinds import RISK_RESULT
 from hra.selectors.plants import Event, basic_events, current_plant
 from hra.selectors.ties import as_approved, event_ties, factor_ties, importing, tied_hfes
 
-Json = dict[str, Any]
+
+class ShownHep(TiedHep):
+    label: str  # of the method
+    anchor: str  # of its place on the trace page
+    url: str
 
 
 class Report:
@@ -30,17 +36,17 @@ class Report:
 
     def __init__(self, result: RiskResult) -> None:
         self.result, self.trace = result, result.trace
-        self.figures: list[Json] = result.data["figures"]
-        self.problem: str = result.data["problem"]
-        self.unresolved: list[Json] = self.trace["unresolved"]
+        self.figures = result.data["figures"]
+        self.problem = result.data["problem"]
+        self.unresolved = self.trace["unresolved"]
         self.broken = {each["url"] for each in self.unresolved}
 
-    def figure(self, key: str | None) -> Json | None:
+    def figure(self, key: str | None) -> RiskFigure | None:
         """That figure, or else the first."""
         return next((each for each in self.figures if each["key"] == key), self.figures[0] if self.figures else None)
 
     @cached_property
-    def heps(self) -> list[Json]:
+    def heps(self) -> list[ShownHep]:
         trace = reverse("risk-trace", args=[self.result.project_id])
         anchors = [f"hep-{hep['hfe']}-{hep['method']}" for hep in self.result.data["heps"]]
         return [
@@ -48,14 +54,14 @@ class Report:
             for hep, anchor in zip(self.result.data["heps"], anchors, strict=True)
         ]
 
-    def hep(self, hfe: str, method: str) -> Json | None:
+    def hep(self, hfe: str, method: str) -> ShownHep | None:
         return next((each for each in self.heps if (each["hfe"], each["method"]) == (hfe, method)), None)
 
     @cached_property
-    def events(self) -> dict[str, Json]:
+    def events(self) -> dict[str, ShownHep]:
         """The HEP of each tied basic event."""
         ties = RiskResult.objects.values_list("inputs__event_ties", flat=True).get(pk=self.result.pk)
-        return {tie["event"]: self.hep(tie["hfe"], tie["method"]) or {} for tie in ties}
+        return {tie["event"]: hep for tie in ties if (hep := self.hep(tie["hfe"], tie["method"]))}
 
     @cached_property
     def cautions(self) -> list[str]:
@@ -76,7 +82,7 @@ class Report:
     def ranking(self) -> RiskRanking | None:
         return ranking_for(self.result)
 
-    def ranked(self, key: str) -> Json | None:
+    def ranked(self, key: str) -> RankedFigure | None:
         figures = self.ranking.data["figures"] if self.ranking and self.ranking.data else []
         return next((each for each in figures if each["key"] == key), None)
 
