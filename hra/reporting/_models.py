@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from causalmodels.diagram import Arrow, Box, draw
+from causalmodels.documents import Importance, ResultData, Target, TracedSource, Uncertainty
 from causalmodels.engine.reports import MEASURES
 from causalmodels.spec import Chances, FactorSpec, ModelSpec
 from dtbase.core import names
@@ -23,6 +24,7 @@ from hra.reporting.blocks import (
     spread_cells,
 )
 from hra.reporting.ties import models_in_main_figure
+from sitedata.updating.documents import SiteFactor
 
 Json = dict[str, Any]
 
@@ -68,13 +70,15 @@ def omissions(model: Json) -> list[str]:
 
 def headline(model: Json) -> list[Any]:
     """What it is, the point value, then the mean and percentiles."""
-    target, spread = model["result"]["target"], _spread(model)
+    target: Target = model["result"]["target"]
+    spread = _spread(model)
     name = marked(f"P({target['state']} {target['name']}), {model['title']}", bool(omissions(model)))
     return [name, figure_cell(target["probability"], spread), *spread_cells(spread, ("mean", "p05", "p95"))]
 
 
 def results(model: Json, spec: ModelSpec, document: Json) -> Iterator[Block]:
-    result, analysis = model["result"], model["analysis"]
+    result: ResultData = model["result"]
+    analysis = model["analysis"]  # an AnalysisData, or else only a "problem"
     yield Heading(f"Causal model {model['title']}")
     if model["description"]:
         yield Text(model["description"])
@@ -84,7 +88,7 @@ def results(model: Json, spec: ModelSpec, document: Json) -> Iterator[Block]:
     yield from map(Text, analysis.get("notes", ()))
     yield Text(f"{model['cross_check']} Inputs: SHA-256 {model['digest']}.".strip())
     yield _diagram(model, spec)
-    if spread := analysis.get("uncertainty"):
+    if spread := _spread(model):
         keys = ("mean", "p05", "p50", "p95")
         yield Table(
             f"Uncertainty of the target, {model['title']}",
@@ -120,12 +124,12 @@ def results(model: Json, spec: ModelSpec, document: Json) -> Iterator[Block]:
     yield from _site(model, document) if model["site"] else _assumptions(model, spec)
 
 
-def _spread(model: Json) -> Json | None:
-    spread: Json | None = model["analysis"].get("uncertainty")
+def _spread(model: Json) -> Uncertainty | None:
+    spread: Uncertainty | None = model["analysis"].get("uncertainty")
     return spread
 
 
-def _interval(model: Json, factor: str) -> Json | None:
+def _interval(model: Json, factor: str) -> Uncertainty | None:
     """Of all the factors' probabilities, only the target's has an interval."""
     return _spread(model) if factor == model["result"]["target"]["name"] else None
 
@@ -146,8 +150,9 @@ def _use_by_risk(model: Json, document: Json) -> str:
     return " ".join(["The risk does not use this result.", *sentences])
 
 
-def _ranked_row(row: Json, intervals: Json) -> list[Any]:
-    first, *others = (figure_cell(row[measure], intervals.get(measure)) for measure in MEASURES)
+def _ranked_row(row: Importance, intervals: Json) -> list[Any]:
+    values: Mapping[str, Any] = row
+    first, *others = (figure_cell(values[measure], intervals.get(measure)) for measure in MEASURES)
     return [row["factor"], first, *spread_cells(intervals.get(MEASURES[0]), ("p05", "p95")), *others]
 
 
@@ -188,7 +193,7 @@ def _remarks(entry: Any, counted: set[str]) -> list[tuple[str, str]]:
 
 
 def _diagram(model: Json, spec: ModelSpec) -> Block:
-    result = model["result"]
+    result: ResultData = model["result"]
     if len(spec.factors) > _DRAWN:
         return Text(f"The diagram is left out: its {len(spec.factors):,} factors would not be legible on a page.")
     places = {factor.name: place for place, factor in enumerate(spec.factors)}
@@ -261,6 +266,7 @@ def _site(model: Json, document: Json) -> Iterator[Block]:
         rows.append(["Integrated (median)", *spread_cells(integrated, ("p50", "p05", "p95")), integrated["spread"]])
         columns = ("Estimate", "Value", "5th percentile", "95th percentile", "σ of its logarithm")
         yield Table(f"Update of the target alone, {title}", columns, rows, "By Pence et al. 2019, Eq. 14 to 19.")
+    factors: list[SiteFactor] = site["update"]["factors"]
     yield Table(
         f"Mentions, {title}",
         ("Factor", "Searched for", "Records that mention it", "Literature", "Records alone", "Site-updated", "Table"),
@@ -274,15 +280,15 @@ def _site(model: Json, document: Json) -> Iterator[Block]:
                 figure_cell(each["updated"], _interval(model, each["name"])),
                 _TABLES[each["status"]],
             ]
-            for each in site["update"]["factors"]
+            for each in factors
         ],
         "Probabilities of the worst state. "
         "Keywords and decisions on single matches count at once, and wait for a reviewer's acceptance.",
     )
 
 
-def _source_name(source: Json) -> str:
-    name: str = source["name"]
+def _source_name(source: TracedSource) -> str:
+    name = source["name"]
     return f"{name} (synthetic records)" if source["synthetic"] else name
 
 

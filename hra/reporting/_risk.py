@@ -1,9 +1,10 @@
 """The report's sections on human failure events and plant risk."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from dtbase.core.wording import counted
+from hra.joint.documents import RankedFactor, RankedFigure, RiskData, RiskFigure, TiedHep
 from hra.joint.rules import corrections
 from hra.logic.model import HISTOGRAM_READINGS
 from hra.methods import LABELS
@@ -27,15 +28,9 @@ _LISTED = 30
 _NAMED = 5  # factors in a note
 _SPREAD = ("p05", "p50", "p95")
 _PERCENTILES = ("5th percentile", "Median", "95th percentile")
-_RANKINGS = {
-    "factors": ("Organizational factors", "Factor"),
-    "inputs": ("PSFs and PIFs", "PSF or PIF"),
-    "hfes": ("Human failure events", "Event"),
-    "events": ("Basic events", "Basic event"),
-}
 
 
-def headline(figure: Json, lacks_ties: bool) -> list[Any]:
+def headline(figure: RiskFigure, lacks_ties: bool) -> list[Any]:
     name, spread = marked(_named(figure), lacks_ties), figure["uncertainty"]
     return [name, figure_cell(figure["value"], spread), *spread_cells(spread, ("mean", "p05", "p95"))]
 
@@ -46,7 +41,8 @@ def incomplete(why: str) -> str:
 
 def risk(document: Json) -> Iterator[Block]:
     section = document["risk"]
-    result, ranking = section["result"], section["ranking"] or {}
+    result: RiskData = section["result"]
+    ranking = section["ranking"] or {}  # a Ranking, or else only a "problem"
     yield Heading("Plant risk")
     yield from cautions(map(incomplete, waiting_ties(document)))
     yield from cautions([result["problem"], *section["cautions"], *result["notes"]])
@@ -90,7 +86,7 @@ def _plant(section: Json) -> Iterator[Block]:
     measure = "None is chosen, so the first figure is the main one"
     if chosen := plant["measure"]:
         kind, _, name = chosen["key"].partition(":")
-        measure = f"{_named(chosen)}: the {kind.replace('-', ' ')} “{name}”"
+        measure = f"{chosen['name']} ({chosen['unit']}): the {kind.replace('-', ' ')} “{name}”"
     reading = HISTOGRAM_READINGS.get(plant.get("histograms", ""), f"{HISTOGRAM_READINGS['weights']} (none was chosen)")
     settings = [
         ["Version of the plant model", version],
@@ -107,7 +103,7 @@ def _plant(section: Json) -> Iterator[Block]:
     yield Table("Further warnings about the plant model", ("Warning",), others, most=_LISTED)
 
 
-def _figure_row(figure: Json) -> list[Any]:
+def _figure_row(figure: RiskFigure) -> list[Any]:
     spread = figure["uncertainty"]
     return [
         _named(figure),
@@ -119,7 +115,7 @@ def _figure_row(figure: Json) -> list[Any]:
     ]
 
 
-def _hep_row(hep: Json, event_ties: list[Json]) -> list[Any]:
+def _hep_row(hep: TiedHep, event_ties: list[Json]) -> list[Any]:
     spread = hep["uncertainty"]
     events = [tie["event"] for tie in event_ties if (tie["hfe"], tie["method"]) == (hep["hfe"], hep["method"])]
     untied = figure_cell(hep["untied"], None if hep["ties"] else spread)
@@ -145,25 +141,29 @@ def hfes(listed: list[Json]) -> Iterator[Block]:
         yield Text(f"Approved by {approval_words(hfe['approval'])}")
         for each in hfe["studies"]:
             label, outcome = LABELS[each["study"]["method"]], each["outcome"]
-            said = [
-                outcome.get("problem"),
-                *outcome.get("cautions", ()),
-                *outcome.get("details", {}).get("warnings", ()),
-            ]
+            said = [outcome.get("problem"), *outcome.get("cautions", ())]
             said = [by_name(text, file_names(each["words"])) for text in said if text]
             yield from cautions(text if text.startswith(label) else f"{label}: {text}" for text in said)
-            yield Table(f"{label} study of {hfe['name']}", ("Input", "As approved"), with_file_names(each["words"]))
+            remarks = [("On reading the data", text) for text in outcome.get("details", {}).get("warnings", ())]
+            words = with_file_names([*each["words"], *remarks])
+            yield Table(f"{label} study of {hfe['name']}", ("Input", "As approved"), words)
 
 
-def _rankings(ranked: Json, figure: str, corrected: list[str]) -> Iterator[Block]:
+def _rankings(ranked: RankedFigure, figure: str, corrected: list[str]) -> Iterator[Block]:
     keys = ("removed", "fussell_vesely", "risk_achievement_worth", "birnbaum")
-    for kind, (title, noun) in _RANKINGS.items():
-        yield from cautions(corrected if kind == "inputs" else ())
+    rankings: list[tuple[str, str, Sequence[Mapping[str, Any]], list[str], list[str]]] = [
+        ("Organizational factors", "Factor", ranked["factors"], [], list(_about(ranked["factors"]))),
+        ("PSFs and PIFs", "PSF or PIF", ranked["inputs"], corrected, []),
+        ("Human failure events", "Event", ranked["hfes"], [], []),
+        ("Basic events", "Basic event", ranked["events"], [], []),
+    ]
+    for title, noun, rows, warnings, notes in rankings:
+        yield from cautions(warnings)
         yield Table(
             f"{title}, ranked by the risk that each would remove",
             (noun, "Removed at its best", "Fussell-Vesely", "Achievement worth", "Birnbaum"),
-            [[_ranked_name(row), *(figure_cell(row[key]) for key in keys)] for row in ranked[kind]],
-            " ".join([f"For {figure}. The amounts overlap, and do not add up.", *_about(kind, ranked[kind])]),
+            [[_ranked_name(row), *(figure_cell(row[key]) for key in keys)] for row in rows],
+            " ".join([f"For {figure}. The amounts overlap, and do not add up.", *notes]),
             _LISTED,
         )
     yield from cautions([ranked["cut_set_problem"]])
@@ -184,10 +184,8 @@ def _rankings(ranked: Json, figure: str, corrected: list[str]) -> Iterator[Block
     )
 
 
-def _about(kind: str, rows: list[Json]) -> Iterator[str]:
+def _about(rows: list[RankedFactor]) -> Iterator[str]:
     """What the table's numbers do not show by themselves."""
-    if kind != "factors":
-        return
     yield "A model's own ranking, further on, is for its target and not for the risk, so its order can differ."
     if unsure := [row for row in rows if abs(row["removed"]) < 2 * row["error"]]:
         yield f"The amount is within two sampling errors of zero for {_names(unsure)}."
@@ -199,15 +197,15 @@ def _about(kind: str, rows: list[Json]) -> Iterator[str]:
     yield "A factor acts on a PSF through a tie's thresholds, where a small change can remove much risk or none."
 
 
-def _names(rows: list[Json]) -> str:
+def _names(rows: list[RankedFactor]) -> str:
     more = f" and {len(rows) - _NAMED:,} more" if rows[_NAMED:] else ""
     return ", ".join(f"“{row['name']}”" for row in rows[:_NAMED]) + more
 
 
-def _ranked_name(row: Json) -> str:
+def _ranked_name(row: Mapping[str, Any]) -> str:
     detail = LABELS.get(row.get("method", "")) or row.get("label")
     return f"{row['name']} ({detail})" if detail else row["name"]
 
 
-def _named(figure: Json) -> str:
+def _named(figure: RiskFigure) -> str:
     return f"{figure['name']} ({figure['unit']})" if figure["unit"] else figure["name"]

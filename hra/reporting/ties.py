@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from hra.joint.documents import RiskData, RiskFigure
 from hra.methods import LABELS, method_named
 from hra.reporting.blocks import Block, Heading, Table, approval_words
 
@@ -51,7 +52,7 @@ def models_in_main_figure(risk: Json) -> set[str]:
 
 
 def _studies_in_main_figure(risk: Json) -> set[tuple[str, str]]:
-    figures = risk["result"]["figures"]
+    figures: list[RiskFigure] = risk["result"]["figures"]
     events = figures[0]["events"] if figures else []
     return {(tie["hfe"], tie["method"]) for tie in risk["inputs"]["event_ties"] if tie["event"] in events}
 
@@ -59,7 +60,8 @@ def _studies_in_main_figure(risk: Json) -> set[tuple[str, str]]:
 def _uses(document: Json) -> dict[str, str]:
     """For each tie that was applied, by its name. Releases since 0.3.0 also know a factor's tie by its id."""
     risk, uses = document["risk"], {}
-    figures = risk["result"]["figures"]
+    result: RiskData = risk["result"]
+    figures = result["figures"]
     for tie in risk["inputs"]["event_ties"]:
         if not figures:
             use = "No. There is no risk figure."
@@ -72,12 +74,12 @@ def _uses(document: Json) -> dict[str, str]:
         uses[event_tie_name(tie["event"])] = use
 
     in_main_figure = _studies_in_main_figure(risk)
-    computed = {(hep["hfe"], hep["method"]) for hep in risk["result"]["heps"] if not hep["problem"]}
+    computed = {(hep["hfe"], hep["method"]) for hep in result["heps"] if not hep["problem"]}
     hfes = {hfe["id"]: hfe for hfe in document["hfes"]}
     for tie in risk["inputs"]["factor_ties"]:
         study = (tie["hfe"], tie["method"])
         if study in computed:
-            use = _YES if study in in_main_figure else "No. It only moves an HEP that the figure does not use."
+            use = _YES if study in in_main_figure else "No. It moves an HEP that the figure does not use."
             uses[tie["id"]] = uses[_name_of(tie, hfes[tie["hfe"]])] = use
     return uses
 

@@ -41,7 +41,7 @@ def as_approved(tie: Tie) -> Tie:
         return tie
     approved = copy.copy(tie)
     for name in tie.reviewed_fields:
-        setattr(approved, tie._meta.get_field(name).attname, tie.approval.evidence[name])
+        setattr(approved, f"{name}_id" if tie._meta.get_field(name).is_relation else name, tie.approval.evidence[name])
     return approved
 
 

@@ -17,7 +17,7 @@ def connect() -> None:
     add_under_tab("ties", "factor-tie new-factor-tie edit-factor-tie remove-factor-tie")
     add_under_tab("ties", "event-tie new-event-tie edit-event-tie remove-event-tie")
     add_under_tab("plant", "plant-version upload-plant edit-plant remove-plant plant-measure plant-end-state")
-    add_under_tab("plant", "plant-figures plant-trees plant-events")
+    add_under_tab("plant", "plant-figures plant-cut-sets plant-trees plant-events")
     add_under_tab("plant-figures", "plant-figure")
     add_under_tab("plant-trees", "plant-gate plant-event-tree")
     add_under_tab("plant-events", "plant-event")

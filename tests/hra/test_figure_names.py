@@ -12,6 +12,7 @@ from causalmodels.services.factors import update_factor
 from causalmodels.services.releases import create_release
 from hra.services.hfes import create_hfe
 from hra.services.ties import create_event_tie, create_factor_tie
+from tests.accepting import accept_all
 from tests.building import change, fresh
 from tests.causalmodels.engine.examples import counted
 from tests.hra.test_reports import release
@@ -59,6 +60,7 @@ def test_a_models_pages_name_their_figure_and_the_one_that_the_risk_uses(cast, b
     spec, trace = official_inputs(fresh(built.model))
     computing.publish_site(fresh(built.model), counted(spec, Briefing=[((), 40, 1)]), trace, "")
     tie(basis="site")
+    accept_all(cast)
 
     elsewhere = f"The risk uses Current, site-updated, where {SITE_UPDATED}."
     for page in ("", "results/", "uncertainty/", "what-if/", "scenarios/"):
