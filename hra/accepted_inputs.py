@@ -24,9 +24,19 @@ def _version_in_words(plant: Plant, values: Values, other: Values) -> str:
         return "Not in use"
     lines = [f"In use{f', described as “{plant.description}”' if plant.description else ''}"]
     lines.append(f"Mission time in hours: {plant.mission_time:g}")
+    if plant.histograms:
+        lines.append(f"Reading of histograms: {plant.histograms}")
+    if plant.cutoff is not None:
+        lines.append(f"Cutoff: {_cutoff_in_words(plant, {'cutoff': plant.cutoff}, {})}")
     if plant.measure:
         lines.append(f"Risk measure: {plant.measure_name or plant.measure} ({plant.measure})")
     return "\n".join(lines)
+
+
+def _cutoff_in_words(plant: Plant, values: Values, other: Values) -> str:
+    if values["cutoff"] is None:
+        return "The default for this kind of files"
+    return f"{values['cutoff']:G}" if values["cutoff"] else "None: exact"
 
 
 _plant = partial(Input, model=Plant, reach=PLANT, edits_only=True)
@@ -43,6 +53,8 @@ declare(
         words=_version_in_words,
     ),
     _plant("mission-time", "mission time in hours", "Mission times", fields=("mission_time",)),
+    _plant("histograms", "reading of histograms", "Readings of histograms", fields=("histograms",)),
+    _plant("cutoff", "cutoff", "Cutoffs", fields=("cutoff",), words=_cutoff_in_words),
     _plant("end-states", "end states", "End states", fields=("end_states",)),
     _plant("risk-measure", "risk measure", "Risk measures", fields=_MEASURE),
     Input("hfe-name", "name", "Names of human failure events", Hfe, ("name",), reach=PLANT, edits_only=True),

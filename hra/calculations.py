@@ -20,7 +20,9 @@ PLANT = Calculation(
         "Event trees were solved by a calculation that has since been corrected in two ways. A sequence that links to "
         "another event tree was left out of its end state, which made that end state too low. And paths that overlap "
         "were added if they collect different expressions, which made a sequence or end state too high. Top gates "
-        "are not affected, nor are event trees that have neither links nor collected expressions.",
+        "are not affected, nor are event trees that have neither links nor collected expressions. Decision diagrams "
+        "are also simplified before they are built. That changes no exact value, but equal cut sets may be listed in "
+        "another order, and a large model may get more samples.",
     ),
 )
 

@@ -38,7 +38,8 @@ HEP_RESULT = DigestKind(
     queue="quick",
 )
 
-# Its inputs are a version's files and settings: their service says when they change.
+# Its inputs are a version's files and settings: their service says when they change. A solution by cut sets also
+# depends on which events are tied, though on no HEP: see `services.plants.ready_for_ties`.
 PLANT_RESULT = StandingKind(
     name="plant",
     calculation=PLANT,

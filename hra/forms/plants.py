@@ -22,17 +22,32 @@ class _FilesField(forms.FileField):
         return [clean(file, initial) for file in data or [None]]
 
 
-class UploadForm(ServiceForm):
+class _CutoffField(forms.FloatField):
+    """As text, since a browser would step a number by 1, and Python writes 1e-12."""
+
+    widget = forms.TextInput
+
+    def prepare_value(self, value: Any) -> Any:
+        return repr(value).upper().removesuffix(".0") if isinstance(value, float) else value
+
+
+class DetailsForm(ServiceForm):
     model = Plant
-    model_fields = ("description", "mission_time")
+    model_fields = ("description", "cutoff", "mission_time", "histograms")
+
+    cutoff = _CutoffField(required=False, help_text=Plant._meta.get_field("cutoff").help_text)
+
+
+class UploadForm(DetailsForm):
     field_order = ["files"]
 
     files = _FilesField(  # type: ignore[assignment]
-        label="Open-PSA MEF files",
-        widget=_FilesInput(attrs={"accept": ".xml,.opsa,.mef"}),
+        label="Files",
+        widget=_FilesInput,
         allow_empty_file=True,
         help_text=(
-            f"Choose all of the model's files at once: up to {plant_limits.FILES} files, and"
+            "Open-PSA MEF, SAPHSOLVE input, SAPHIRE's flat files (MAR-D), or a list of cut sets; loose or zipped."
+            f" Choose all of the model's files at once: up to {plant_limits.FILES} files, and"
             f" {plant_limits.BYTES // limits.MEGABYTE} MB together."
         ),
     )
@@ -40,11 +55,6 @@ class UploadForm(ServiceForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.order_fields(self.field_order)
-
-
-class DetailsForm(ServiceForm):
-    model = Plant
-    model_fields = ("description", "mission_time")
 
 
 class MeasureForm(ServiceForm):
@@ -63,8 +73,8 @@ class MeasureForm(ServiceForm):
     def __init__(self, *args: Any, instance: Plant, **kwargs: Any) -> None:
         super().__init__(*args, instance=instance, **kwargs)
         groups: dict[str, list[tuple[str, str]]] = {}
-        for figure in instance.result.figures.all() if instance.result else ():
-            text = f"{figure}: {format_figure(figure.value)} ({figure.unit})"
+        for figure in instance.result.figures.defer("convergence", "by_initiator") if instance.result else ():
+            text = f"{figure}: {format_figure(figure.value)} ({figure.unit}; {figure.method})"
             groups.setdefault(f"{figure.noun.capitalize()}s", []).append((figure.key, text))
         self.fields["measure"].choices = [("", "Choose one"), *groups.items()]  # type: ignore[attr-defined]
 

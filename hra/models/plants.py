@@ -4,14 +4,18 @@ import zlib
 from typing import Any
 from urllib.parse import urlencode
 
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
 from dtbase.core import limits
 from dtbase.core.models import Project, ProjectObject, User
 from dtbase.core.results import kind_named
-from hra.logic.model import HISTOGRAM_READINGS, MISSION_TIME, UNITS
+from hra.logic.model import FORMATS, HISTOGRAM_READINGS, MISSION_TIME, UNITS
+
+SOLVED_WITH = ("mission_time", "histograms", "cutoff", "end_states")  # a change of one needs a new solution
+DEFAULT_CUTOFF = 1e-12
+CANCELLED = "Solving it was cancelled."  # in `Plant.problems`
 
 
 class Plant(ProjectObject):
@@ -22,6 +26,7 @@ class Plant(ProjectObject):
         "description",
         "mission_time",
         "histograms",
+        "cutoff",
         "end_states",
         "measure",
         "measure_name",
@@ -44,6 +49,15 @@ class Plant(ProjectObject):
         default="",
         choices={"": "Not chosen: the weight, with a warning", **HISTOGRAM_READINGS},
         help_text="What the second number of a histogram's bin is. It matters only if the files have any.",
+    )
+    cutoff = models.FloatField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(1)],
+        help_text=(
+            "The smallest cut set that counts, with its initiating frequency, such as 1E-14. With 0 the model is solved"
+            " exactly. Empty means exactly for MEF, 1E-12 for SAPHIRE's files, and all of a list of cut sets."
+        ),
     )
     end_states = models.JSONField(
         default=dict,
@@ -81,6 +95,10 @@ class Plant(ProjectObject):
         return f"{reverse('plant-event', args=[self.pk])}?{urlencode({'name': name})}"
 
     @property
+    def cancelled(self) -> bool:
+        return bool(self.problems == [CANCELLED] and self.settled_revision >= self.revision)
+
+    @property
     def behind(self) -> bool:
         """Whether `result` is missing, is for other settings than those of now, or is from before a correction."""
         return bool(kind_named("plant").is_due(self, self.revision) or self.problems)
@@ -103,7 +121,7 @@ class PlantFile(models.Model):
 
 
 class PlantResult(models.Model):
-    """The diagrams of one version under one set of options. Its numbers are the plant's own, before any tie."""
+    """The solution of one version under one set of options. Its numbers are the plant's own, before any tie."""
 
     project = models.ForeignKey(Project, models.PROTECT, related_name="+")
     plant = models.ForeignKey(Plant, models.PROTECT, related_name="results")
@@ -113,12 +131,21 @@ class PlantResult(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     mission_time = models.FloatField()
     histograms = models.CharField(max_length=10, blank=True, default="")
+    format = models.CharField(max_length=10, choices=FORMATS, default="mef")
+    cutoff = models.FloatField(null=True, blank=True, help_text="The one that was applied; null if none was.")
+    cutoff_of_files = models.FloatField(null=True, blank=True, help_text="The one that the files name.")
+    kept = models.JSONField(default=list, blank=True, help_text="The events that ties may raise to any probability.")
+    unsolved = models.JSONField(default=dict, blank=True, help_text="The parts that have no figure, each with why.")
     end_states = models.JSONField(help_text="As they were used: the files' own and the project's together.")
     counts = models.JSONField()
     warnings = models.JSONField()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["plant", "digest", "calculations"], name="one_plant_result")]
+
+    @property
+    def by_cut_sets(self) -> bool:
+        return self.cutoff is not None or self.format == "cut-sets"
 
 
 class PlantDiagrams(models.Model):
@@ -142,6 +169,11 @@ class PlantFigure(models.Model):
     basis = models.CharField(max_length=12)
     value = models.FloatField()
     nodes = models.PositiveIntegerField()
+    solution = models.CharField(max_length=10, default="exact", help_text="How `value` was found: exact, or cut sets.")
+    method = models.CharField(max_length=60, default="exact", help_text="The same in words, with the cutoff.")
+    exact_beside = models.FloatField(null=True, blank=True)  # of a figure by cut sets, where it could be found
+    convergence = models.JSONField(default=list, blank=True)  # the value and the number of cut sets at each decade
+    by_initiator = models.JSONField(null=True, blank=True)  # see hra.plant_rows; null in results of 0.3.0
 
     class Meta:
         ordering = ["pk"]
@@ -155,6 +187,10 @@ class PlantFigure(models.Model):
     @property
     def unit(self) -> str:
         return UNITS[self.basis]
+
+    @property
+    def exact(self) -> float | None:
+        return self.value if self.solution == "exact" else self.exact_beside
 
     @property
     def noun(self) -> str:

@@ -1,17 +1,22 @@
 """The plant model in use, and its read and compiled forms, of which each process keeps the last few."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 
+from dtbase import __version__
 from dtbase.core.calculations import by_versions
+from dtbase.core.documents import digest_of
 from dtbase.core.results import BEHIND, FAILED
 from hra.logic.model import PlantModel
-from hra.models.plants import Plant, PlantDiagrams, PlantFigure, PlantFile, PlantResult
+from hra.models.plants import DEFAULT_CUTOFF, Plant, PlantDiagrams, PlantFigure, PlantFile, PlantResult
+from hra.models.risk import EventTie
 from hra.result_kinds import PLANT_RESULT
+from hra.selectors.plant_ties import approved_events, ties_by_event
 
 if TYPE_CHECKING:
     from hra.logic.compiled import CompiledPlant
@@ -32,22 +37,24 @@ class Measure:
 
 @dataclass(frozen=True)
 class Event:
-    """An event of a common-cause `group` cannot be given an HEP."""
+    """An event of a common-cause `group` cannot be given an HEP. A variant is tied through its original."""
 
     name: str
     label: str
     probability: float
     group: str = ""
+    variant_of: str = ""
 
 
 @dataclass(frozen=True)
 class Progress:
-    """`state` is "working", "refused" or "ready"."""
+    """`state` is "working", "refused", "cancelled" or "ready"."""
 
     state: str
     fraction: float = 1
     problems: tuple[str, ...] = ()
     corrections: tuple[str, ...] = ()  # why it is computed again after an upgrade
+    for_ties: bool = False  # it is computed again only because more events are tied
 
 
 def versions(project_id: int) -> QuerySet[Plant]:
@@ -61,12 +68,39 @@ def current_plant(project_id: int) -> Plant | None:
 
 def progress_of(plant: Plant) -> Progress:
     status = PLANT_RESULT.status_of(plant.pk, plant)
-    if status.state == FAILED:
-        is_refusal = plant.settled_revision >= plant.revision and plant.problems
-        return Progress("refused", 1, tuple(plant.problems) if is_refusal else (status.problem,), status.corrections)
+    if status.state not in (BEHIND, FAILED):
+        return Progress("ready")
+    for_ties = bool(plant.result and not status.corrections and _waits_for_ties(plant, plant.result))
     if status.state == BEHIND:
-        return Progress("working", status.progress or 0, corrections=status.corrections)
-    return Progress("ready")
+        return Progress("working", status.progress or 0, (), status.corrections, for_ties)
+    is_refusal = plant.settled_revision >= plant.revision and plant.problems
+    problems = tuple(plant.problems) if is_refusal else (status.problem,)
+    return Progress("cancelled" if plant.cancelled else "refused", 1, problems, status.corrections, for_ties)
+
+
+def digest_for(plant: Plant, cutoff: float | None, kept: list[str]) -> str:
+    """Of its files and settings, solved with that `cutoff` and with those events `kept` for ties."""
+    options = {"mission_time": plant.mission_time, "end_states": plant.end_states, "software": __version__}
+    for name, value in {"histograms": plant.histograms, "cutoff": cutoff, "kept": kept}.items():
+        if value:
+            options[name] = value
+    return digest_of({"files": list(plant.files.values_list("name", "digest")), **options})
+
+
+def _waits_for_ties(plant: Plant, result: PlantResult) -> bool:
+    """Whether it is behind although its result is for its settings, and lacks an event that is tied."""
+    if not result.by_cut_sets or approved_events(plant.project_id) <= set(result.kept):
+        return False
+    return result.digest == digest_for(plant, cutoff_for(model_of(result), plant.cutoff), result.kept)
+
+
+def cutoff_for(model: PlantModel, setting: float | None) -> float | None:
+    """The cutoff to solve with, or None for none. The files' own is taken only where it is the higher."""
+    if setting is not None:
+        return setting or None
+    if model.only_cut_sets or (model.format == "mef" and not model.why_not_exact):
+        return None
+    return max(DEFAULT_CUTOFF, model.cutoff or 0)
 
 
 def measure_of(plant: Plant) -> Measure | None:
@@ -97,19 +131,34 @@ def values_of(result: PlantResult) -> "Values":
     return _read(result, result.digest)[1]
 
 
-def compiled(result: PlantResult) -> "CompiledPlant":
-    """From the stored diagrams: nothing is built again."""
-    return _load(result, result.digest)
+def compiled(result: PlantResult, tied: Collection[str] | None = None) -> "CompiledPlant":
+    """From the stored solution: nothing is solved again.
+
+    That may keep more events than are tied. With the events of `tied`, it is as if it had been solved for just those.
+    """
+    if tied is None or not result.by_cut_sets or not (tied or result.kept):
+        return _load(result, result.digest)
+    return _narrowed(result, result.digest, frozenset(tied))
+
+
+def covers(result: PlantResult, tied: Collection[str]) -> bool:
+    """Whether the solution holds for any HEPs of these events."""
+    from hra.plant_solving import at_their_highest
+
+    return not tied or not compiled(result).uncovered(at_their_highest(tied))
 
 
 def basic_events(result: PlantResult) -> dict[str, Event]:
     from hra.logic.outline import event_label
 
     model, chances = model_of(result), values_of(result).events
-    return {
-        name: Event(name, event_label(model, name), float(chances[name]), event.group)
-        for name, event in model.basic_events.items()
-    }
+    originals = {}
+    for first, *others in model.variants.values():
+        originals.update(dict.fromkeys(others, first))
+    events = {}
+    for name, event in model.basic_events.items():
+        events[name] = Event(name, event_label(model, name), float(chances[name]), event.group, originals.get(name, ""))
+    return events
 
 
 def events_like(result: PlantResult, text: str) -> list[Event]:
@@ -119,19 +168,35 @@ def events_like(result: PlantResult, text: str) -> list[Event]:
     return sorted(found, key=lambda event: (bool(event.group), event.name.casefold()))
 
 
-def figures_like(result: PlantResult, text: str) -> QuerySet[PlantFigure]:
+def ties_in(result: PlantResult) -> dict[str, EventTie]:
+    return ties_by_event(result.project_id, model_of(result))
+
+
+def tied_or_not(events: list[Event], ties: Collection[str], wanted: str) -> list[Event]:
+    """`wanted` is "yes", "no", or anything else for all."""
+    if wanted not in ("yes", "no"):
+        return events
+    return [event for event in events if (event.name in ties) == (wanted == "yes")]
+
+
+def figures_like(result: PlantResult, text: str, kind: str = "", largest_first: bool = False) -> QuerySet[PlantFigure]:
     words = text.replace("\x00", " ").split()[:20]
-    return result.figures.filter(*(Q(key__icontains=word) | Q(label__icontains=word) for word in words))
+    rows = result.figures.filter(*(Q(key__icontains=word) | Q(label__icontains=word) for word in words))
+    if kind:
+        rows = rows.filter(kind=kind)
+    if largest_first:  # within each kind, since a gate's probability is no frequency
+        rows = rows.order_by(Case(When(kind="gate", then=1), default=0), "kind", "-value", "pk")
+    return rows
 
 
 @lru_cache(maxsize=3)
 def _read(result: PlantResult, digest: str) -> tuple[PlantModel, "Values"]:
     """By the version that made it. The digest is in the key, since a restored database may give an id out again."""
-    from hra.logic.mef import read_mef
+    from hra.logic.reading import read_plant
     from hra.logic.values import point_values
 
     with by_versions(result.calculations):
-        model = read_mef(files_in(result.plant_id), result.mission_time, result.histograms)
+        model = read_plant(files_in(result.plant_id), result.mission_time, result.histograms)
         return model, point_values(model)
 
 
@@ -142,3 +207,11 @@ def _load(result: PlantResult, digest: str) -> "CompiledPlant":
     stored = PlantDiagrams.objects.get(result=result)
     with by_versions(result.calculations):
         return load(model_of(result), bytes(stored.content))
+
+
+@lru_cache(maxsize=3)
+def _narrowed(result: PlantResult, digest: str, tied: frozenset[str]) -> "CompiledPlant":
+    from hra.plant_solving import at_their_highest
+
+    with by_versions(result.calculations):
+        return _load(result, digest).narrowed(at_their_highest(tied))

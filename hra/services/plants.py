@@ -3,7 +3,7 @@
 import hashlib
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -17,13 +17,13 @@ from dtbase.core.problems import InputError, quoted
 from dtbase.core.results import Subject
 from hra import signals
 from hra.logic.limits import check_size
-from hra.models.plants import Plant, PlantFile, PlantResult
+from hra.models.plants import CANCELLED, SOLVED_WITH, Plant, PlantFile, PlantResult
 from hra.result_kinds import PLANT_RESULT
-from hra.selectors.plants import current_plant, misnamed, model_of
+from hra.selectors.plant_ties import approved_events
+from hra.selectors.plants import covers, current_plant, misnamed, model_of, progress_of
 
-_COMPILED = ("mission_time", "histograms", "end_states")  # a change of one needs new diagrams or values
 _MEASURE = ("measure", "measure_name", "measure_unit")
-SETTINGS = (*_COMPILED, *_MEASURE)
+SETTINGS = (*SOLVED_WITH, *_MEASURE)
 EDITABLE = ("description", *SETTINGS, "removed")
 END_STATES = 200
 
@@ -38,9 +38,12 @@ def upload_plant(
     mission_time: float | None = None,
     example: bool = False,
     histograms: str | None = None,
-    **measure: str,
+    **settings: Any,
 ) -> Plant:
-    """Store Django `files` as the next version, with the settings of the one in use. The worker then reads them."""
+    """Store Django `files` as the next version, with the settings of the one in use. The worker then reads them.
+
+    `settings` may name the `cutoff`, where None stands for the default of this kind of files, and the risk measure.
+    """
     access.require(actor, project.pk, Role.ANALYST)
     names = [printable(file.name).strip()[-255:] for file in files]
     try:
@@ -52,8 +55,8 @@ def upload_plant(
     writes.lock(project)  # or two uploads at once would take the same number
     last = Plant.objects.filter(project=project).aggregate(last=Max("number"))["last"] or 0
     current = current_plant(project.pk)
-    settings = {name: getattr(current, name) for name in SETTINGS if current}
-    settings.update(writes.only(measure, _MEASURE))
+    inherited = {name: getattr(current, name) for name in SETTINGS if current}
+    settings = inherited | dict(writes.only(settings, ("cutoff", *_MEASURE)))
     if mission_time is not None:
         settings["mission_time"] = mission_time
     if histograms is not None:
@@ -61,6 +64,7 @@ def upload_plant(
     plant = Plant(
         project=project, number=last + 1, description=description, added_by=actor, example=example, **settings
     )
+    _check_cutoff(plant)
     writes.create(plant, actor=actor, action="uploaded")
     for name, file in zip(names, files, strict=True):
         file.seek(0)
@@ -80,16 +84,54 @@ def update_plant(plant: Plant, *, actor: User, version: int, reason: str = "", *
     before = writes.lock(plant)
     plant = writes.update(plant, writes.only(changes, EDITABLE), actor=actor, version=version, reason=reason)
     changed = {name for name in EDITABLE if getattr(plant, name) != getattr(before, name)}
+    if "cutoff" in changed:
+        _check_cutoff(plant)
     if "end_states" in changed:
         _check_end_states(plant, before)
     if changed.intersection(_MEASURE) and plant.measure:
         _check_measure(plant, "end_states" in changed)
-    if changed.intersection(_COMPILED):
+    if changed.intersection(SOLVED_WITH):
         PLANT_RESULT.inputs_changed(Subject(plant.pk, plant.project_id))
         plant.refresh_from_db(fields=["revision"])
     if changed - {"description"} and plant.result_id:
         signals.plant_changed.send(Plant, plant=plant)
     return plant
+
+
+@transaction.atomic
+def cancel_solving(plant: Plant, *, actor: User) -> None:
+    """The worker stops within a second or so. An earlier result stays, marked as out of date."""
+    access.require(actor, plant.project_id, Role.ANALYST)
+    plant = writes.lock(plant)
+    if progress_of(plant).state != "working":
+        raise ValidationError("This version is not being solved, so there is nothing to cancel.")
+    subject = Subject(plant.pk, plant.project_id)
+    PLANT_RESULT.fall_behind(subject)  # so that a run which ends at this moment is too late
+    PLANT_RESULT.publish(subject, plant.revision + 1, problems=[CANCELLED])
+
+
+@transaction.atomic
+def solve_again(plant: Plant, *, actor: User) -> None:
+    """After solving was cancelled, or has failed."""
+    access.require(actor, plant.project_id, Role.ANALYST)
+    if progress_of(writes.lock(plant)).state not in ("cancelled", "refused"):
+        raise ValidationError("This version is solved, or is being solved.")
+    PLANT_RESULT.inputs_changed(Subject(plant.pk, plant.project_id))
+
+
+def ready_for_ties(plant: Plant, events: Collection[str] | None = None) -> bool:
+    """Whether its solution is good for ties to `events`, by default the approved ones. If not, it is solved again.
+
+    The risk's job asks this, so however many ties were approved meanwhile, they make one run. The risk is behind
+    until that run publishes its result, and is then queued again.
+    """
+    if covers(_ready(plant), approved_events(plant.project_id) if events is None else events):
+        return True
+    with transaction.atomic():
+        now = writes.lock(plant)
+        if progress_of(now).state in ("ready", "working"):  # a person decides after a refusal or cancelling
+            PLANT_RESULT.inputs_changed(Subject(plant.pk, plant.project_id))
+    return False
 
 
 @transaction.atomic
@@ -119,6 +161,16 @@ def _ready(plant: Plant) -> PlantResult:
     if not plant.result:
         raise ValidationError("This version's files have not been read, so nothing can be chosen from them yet.")
     return plant.result
+
+
+def _check_cutoff(plant: Plant) -> None:
+    from hra.logic.truncation.limits import check_cutoff
+
+    if plant.cutoff:
+        try:
+            check_cutoff(plant.cutoff)
+        except InputError as error:
+            raise ValidationError({"cutoff": f"{error} With 0 the model is solved exactly."}) from None
 
 
 def _check_end_states(plant: Plant, before: Plant) -> None:

@@ -6,6 +6,9 @@ from typing import Any
 
 from django import template
 
+from hra.models.plants import PlantFigure
+from hra.selectors.plant_figures import caution_of
+
 register = template.Library()
 
 
@@ -29,3 +32,15 @@ def trimmed(number: str) -> str:
 def grouped(count: int) -> str:
     """A whole number of any size, with commas."""
     return f"{count:,}"
+
+
+@register.filter
+def cutoff(value: float) -> str:
+    from hra.logic.truncation.figure import cutoff_text  # NumPy
+
+    return cutoff_text(value)
+
+
+@register.filter
+def not_converged(figure: PlantFigure | None) -> str:
+    return caution_of(figure) if figure else ""

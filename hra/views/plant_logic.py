@@ -1,4 +1,4 @@
-"""Pages that show what is in a plant model: its figures, cut sets, trees and basic events."""
+"""Pages that show what is in a plant model: its trees and basic events."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -8,25 +8,25 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from dtbase.core import jobs, pages
+from dtbase.core import pages
 from dtbase.core.pages import Request
 from hra.logic import outline
 from hra.logic.expressions import parameters_in
 from hra.logic.model import UNITS, PlantModel
-from hra.models.plants import Plant, PlantCutSets, PlantResult
+from hra.models.plants import Plant, PlantResult
 from hra.selectors import plants
-from hra.selectors.risk import tied_events
+from hra.selectors.plants import ties_in
 from hra.views.plants import find_plant
 
 Context = dict[str, Any]
 _LISTED = 50
 
 
-class _Missing(Exception):
+class Missing(Exception):
     """A link names something that this version does not have, as one from an earlier version may."""
 
 
-def _page(view: Callable[[Request, Plant, PlantResult], tuple[str, Context]]) -> Callable[..., HttpResponse]:
+def plant_page(view: Callable[[Request, Plant, PlantResult], tuple[str, Context]]) -> Callable[..., HttpResponse]:
     @wraps(view)
     def show(request: Request, pk: int) -> HttpResponse:
         plant, context = find_plant(request, pk)
@@ -34,7 +34,7 @@ def _page(view: Callable[[Request, Plant, PlantResult], tuple[str, Context]]) ->
             return redirect(plant)
         try:
             template, own = view(request, plant, plant.result)
-        except _Missing as missing:
+        except Missing as missing:
             messages.warning(request, f"Version {plant.number} of the plant model has no such {missing}.")
             return redirect(plant)
         return render(request, f"hra/plants/{template}.html", context | own)
@@ -42,41 +42,10 @@ def _page(view: Callable[[Request, Plant, PlantResult], tuple[str, Context]]) ->
     return show
 
 
-@_page
-def figures(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Context]:
-    rows = plants.figures_like(result, request.GET.get("q", ""))
-    return "figures", {"page": pages.paginate(request, rows.select_related("cut_sets").defer("cut_sets__top"))}
-
-
-@_page
-def figure(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Context]:
-    found = result.figures.filter(key=request.GET.get("key", "").replace("\x00", "")).first()
-    if not found:
-        raise _Missing("figure")
-    model, ties = plants.model_of(result), tied_events(plant.project_id)
-    cut_sets = PlantCutSets.objects.filter(figure=found).first()
-    job = None if cut_sets else jobs.latest("find-cut-sets", result.pk)
-    rows = [
-        {**each, "events": [(name, outline.event_label(model, name), ties.get(name)) for name in each["events"]]}
-        for each in (cut_sets.top if cut_sets else ())
-    ]
-    listed = result.end_states.get(found.name, ()) if found.kind == "end-state" else ()
-    return "figure", {
-        "figure": found,
-        "cut_sets": cut_sets,
-        "failure": job.error if job else "",
-        "rows": rows,
-        "parts": pages.paginate(
-            request, result.figures.filter(kind="sequence", name__in=listed).order_by("-value", "pk")
-        ),
-        "tree": model.initiators[found.initiator].event_tree if found.initiator else "",
-    }
-
-
-@_page
+@plant_page
 def trees(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Context]:
     model = plants.model_of(result)
-    marked = outline.above(model, tied_events(plant.project_id))
+    marked = outline.above(model, ties_in(result))
     words = request.GET.get("q", "").casefold().split()
     rows = [("Event tree", name, "", model.label(name, "event-tree")) for name in model.event_trees]
     rows += [("Top gate", name, tree, model.label(name)) for tree, tops in model.fault_trees.items() for name in tops]
@@ -87,28 +56,28 @@ def trees(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Con
     return "trees", {"page": pages.paginate(request, rows), "marked": marked}
 
 
-@_page
+@plant_page
 def gate(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Context]:
-    model, ties, name = plants.model_of(result), tied_events(plant.project_id), request.GET.get("name", "")
+    model, ties, name = plants.model_of(result), ties_in(result), request.GET.get("name", "")
     try:
         box = outline.fault_tree(
             model, plants.values_of(result).events, outline.above(model, ties), name, *_place(request)
         )
     except LookupError:
-        raise _Missing("gate") from None
+        raise Missing("gate") from None
     if request.htmx and "start" in request.GET:
         return "_inputs", {"box": box, "ties": ties}
     top = result.figures.filter(key=f"gate:{name}").first()
     return "gate", {"box": box, "ties": ties, "name": name, "figure": top, **_users(model, name)}
 
 
-@_page
+@plant_page
 def event_tree(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Context]:
     model, name = plants.model_of(result), request.GET.get("name", "")
     try:
-        limb = outline.event_tree(model, outline.above(model, tied_events(plant.project_id)), name, *_place(request))
+        limb = outline.event_tree(model, outline.above(model, ties_in(result)), name, *_place(request))
     except LookupError:
-        raise _Missing("event tree") from None
+        raise Missing("event tree") from None
     ends: dict[str, Context] = {}
     waiting = [limb]
     for each in waiting:
@@ -139,25 +108,30 @@ def event_tree(request: Request, plant: Plant, result: PlantResult) -> tuple[str
     }
 
 
-@_page
+@plant_page
 def events(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Context]:
-    ties = tied_events(plant.project_id)
-    rows = sorted(plants.events_like(result, request.GET.get("q", "")), key=lambda event: event.name not in ties)
-    return "events", {"page": pages.paginate(request, rows), "ties": ties}
+    ties = ties_in(result)
+    tied = choice(request, "tied", "Tie", {"": "Any", "yes": "Tied", "no": "Not tied"})
+    found = plants.events_like(result, request.GET.get("q", ""))
+    rows = [event for event in plants.tied_or_not(found, ties, tied["chosen"]) if not event.variant_of]
+    rows.sort(key=lambda event: event.name not in ties)
+    context = {"ties": ties, "choice": tied, "variants": plants.model_of(result).variants}
+    return "events", context | {"page": pages.paginate(request, rows)}
 
 
-@_page
+@plant_page
 def event(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Context]:
     model, name = plants.model_of(result), request.GET.get("name", "")
     if name in model.gates:
         return gate.__wrapped__(request, plant, result)  # type: ignore[attr-defined]
     if name not in model.basic_events and name not in model.houses:
-        raise _Missing("event")
+        raise Missing("event")
     context = {"name": name, "label": outline.event_label(model, name), **_users(model, name)}
     context["attributes"] = model.attributes.get(("event", name), {}).items()
     if name in model.houses:
         return "event", context | {"house": str(model.houses[name]).lower()}
     expression, group = model.basic_events[name]
+    known = plants.basic_events(result)
     used = list(dict.fromkeys(parameters_in(expression)))
     for each in used:
         if len(used) < _LISTED:
@@ -169,8 +143,16 @@ def event(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Con
             (each, model.label(each, "parameter"), outline.expression_in_words(model.parameters[each])) for each in used
         ],
         "group": group,
-        "tie": tied_events(plant.project_id).get(name),
+        "tied_as": known[name].variant_of or name,
+        "variants": [known[each] for each in model.variants.get(known[name].variant_of or name, ())],
+        "tie": ties_in(result).get(name),
     }
+
+
+def choice(request: Request, name: str, label: str, options: dict[str, str]) -> Context:
+    """A list to choose from, for "hra/plants/_search.html"."""
+    chosen = request.GET.get(name, "")
+    return {"name": name, "label": label, "options": options, "chosen": chosen if chosen in options else ""}
 
 
 def _place(request: Request) -> tuple[str, int]:

@@ -3,18 +3,23 @@
 from functools import partial
 from typing import Any
 
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.views.decorators.http import require_POST
 
+from causalmodels.charts import bars
 from dtbase.core import access, pages
 from dtbase.core.models import Project, Role
 from dtbase.core.pages import Request
 from hra.forms.plants import DetailsForm, EndStateForm, MeasureForm, UploadForm
 from hra.logic.model import MISSION_TIME
-from hra.models.plants import Plant
-from hra.selectors import plants
-from hra.services.plants import set_end_state, update_plant, upload_plant
+from hra.models.plants import Plant, PlantFigure, PlantResult
+from hra.selectors import plant_figures, plants
+from hra.services.plants import cancel_solving, set_end_state, solve_again, update_plant, upload_plant
 
 _BASE = {"base": "hra/plants/base.html"}
 
@@ -46,19 +51,38 @@ def _overview(request: Request, plant: Plant | None, context: dict[str, Any]) ->
         newest = plants.versions(project_id).first()
         if newest and plant == context["current"] and newest != plant:
             context |= {"newer": newest, "newer_progress": plants.progress_of(newest)}
-    if plant and (result := plant.result):
-        figures = {each.name: each for each in result.figures.filter(kind="end-state")}
-        placed = {name for listed in result.end_states.values() for name in listed}
-        reached = list(dict.fromkeys(result.figures.filter(kind="sequence").values_list("name", flat=True)))
-        if not placed <= set(reached):  # one links to another tree, and takes the sequences there with it
-            placed = set(reached).difference(plants.model_of(result).outside(result.end_states.values()))
-        context |= {
-            "measure": plants.measure_of(plant),
-            "end_states": [(name, figures.get(name), listed) for name, listed in sorted(result.end_states.items())],
-            "has_sequences": bool(reached),
-            "unplaced": [name for name in reached if name not in placed],
-        }
+    if plant and plant.result:
+        context |= _figures(plant, plant.result)
     return render(request, "hra/plants/overview.html", context)
+
+
+def _figures(plant: Plant, result: PlantResult) -> dict[str, Any]:
+    """End states come largest first, after any that have no figure."""
+    figures = {each.name: each for each in result.figures.filter(kind="end-state").order_by("-value", "name")}
+    placed = {name for listed in result.end_states.values() for name in listed}
+    sequences = result.figures.filter(kind="sequence")
+    reached = list(dict.fromkeys(sequences.values_list("name", flat=True)))
+    if not placed <= set(reached):  # one links to another tree, and takes the sequences there with it
+        placed = set(reached).difference(plants.model_of(result).outside(result.end_states.values()))
+    names = [*sorted(result.end_states.keys() - figures.keys()), *figures]
+    measure = plants.measure_of(plant)
+    context = {
+        "measure": measure,
+        "end_states": [(name, figures.get(name), result.end_states[name]) for name in names],
+        "has_sequences": bool(reached),
+        "unplaced": [name for name in reached if name not in placed],
+    }
+    main = measure.figure if measure else next(iter(figures.values())) if len(figures) == 1 else None
+    if main:
+        context |= {"main": main, "caution": plant_figures.caution_of(main)}
+    if main and main.kind == "end-state":
+        return context | contributions(main)
+    return context | {"starts": sequences.values("initiator").annotate(count=Count("pk")).order_by("initiator")}
+
+
+def contributions(end_state: PlantFigure) -> dict[str, Any]:
+    """What "hra/plants/_initiators.html" needs."""
+    return {"whole": end_state, "initiators": bars(plant_figures.initiators_of(end_state), "value")}
 
 
 def upload(request: Request, pk: int) -> HttpResponse:
@@ -66,7 +90,7 @@ def upload(request: Request, pk: int) -> HttpResponse:
     current = plants.current_plant(pk)
     initial: dict[str, Any] = {"mission_time": MISSION_TIME}
     if current:
-        initial = {"mission_time": current.mission_time, "histograms": current.histograms}
+        initial = {"mission_time": current.mission_time, "histograms": current.histograms, "cutoff": current.cutoff}
     form = UploadForm(*pages.posted(request), initial=initial)
     intro = "It is read as it is, and never edited here."
     if current:
@@ -88,6 +112,25 @@ def details(request: Request, pk: int) -> HttpResponse:
     plant, context = find_plant(request, pk, Role.ANALYST)
     context |= {"title": f"Edit version {plant.number}", "removal": reverse("remove-plant", args=[pk])}
     return _form_page(request, DetailsForm(*pages.posted(request), instance=plant), update_plant, context)
+
+
+@require_POST
+def cancel(request: Request, pk: int) -> HttpResponse:
+    return _act(request, pk, cancel_solving)
+
+
+@require_POST
+def solve(request: Request, pk: int) -> HttpResponse:
+    return _act(request, pk, solve_again)
+
+
+def _act(request: Request, pk: int, service: Any) -> HttpResponse:
+    plant = access.find(Plant, request.user, pk, Role.ANALYST)
+    try:
+        service(plant, actor=request.user)
+    except ValidationError as error:
+        messages.warning(request, error.messages[0])
+    return redirect(plant)
 
 
 def measure(request: Request, pk: int) -> HttpResponse:
