@@ -76,6 +76,7 @@ class Method(Protocol):
     """The module `method` of each package. Every function raises InputError for a bad study, naming the key.
 
     A module may also have `check(study, files)`: what needs the files, and is quick enough to run as a study is saved.
+    It may also have `describe_by_name(study, details)`: `describe` with the names in the `details` of each file.
     """
 
     def describe(self, study: Study) -> list[tuple[str, str]]:

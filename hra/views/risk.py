@@ -22,7 +22,6 @@ from hra.models.hfes import Hfe
 from hra.selectors.bases import bases_in
 from hra.selectors.risk import Report, RiskOutlook, results, risk_outlook, waiting
 from hra.selectors.risk_questions import ask, exported, factors_of
-from hra.selectors.ties import event_ties, factor_ties
 from hra.services.risk import compute_again
 
 _LISTS = {"hfes": "HFEs", "inputs": "PSFs and PIFs", "factors": "Organizational factors", "events": "Basic events"}
@@ -182,8 +181,6 @@ def hfe_ties(request: Request, hfe: Hfe) -> dict[str, Any]:
     return {
         "risk": risk,
         "heps": [hep for hep in heps if hep["problem"] or hep["ties"]],
-        "factor_ties": factor_ties(hfe.project_id).filter(hfe=hfe),
-        "event_ties": event_ties(hfe.project_id).filter(hfe=hfe),
     }
 
 
