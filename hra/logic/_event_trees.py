@@ -1,6 +1,6 @@
 """Reads event trees, and follows each initiating event along every path."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
@@ -8,7 +8,19 @@ from xml.etree.ElementTree import Element
 from hra.logic import limits
 from hra.logic._scope import Definition, Scope, in_order, number
 from hra.logic.expressions import parameters_in
-from hra.logic.model import Basis, Branch, EventTree, Expression, Fork, Initiator, Instruction, Leg, Operation, Path
+from hra.logic.model import (
+    Basis,
+    Branch,
+    EventTree,
+    Expression,
+    Fork,
+    Initiator,
+    Instruction,
+    Leg,
+    Operation,
+    Path,
+    Phase,
+)
 
 HOURS_A_YEAR = 8760.0
 
@@ -46,7 +58,7 @@ class EventTrees:
 
     def read_instructions(self, user: Definition) -> None:
         """Of a sequence or a rule."""
-        read = self._instructions(user.body, user, 0)
+        read = self.instructions(user.body, user, 0)
         if any(each.kind == "event-tree" for each in read[:-1]):
             raise user.refusal(f"A link to an event tree must be the last instruction of “{user.name}”.")
         (self.rules if user.kind == "rule" else self.sequences)[user.name] = read
@@ -71,24 +83,22 @@ class EventTrees:
     def refuse_cycles(self) -> None:
         in_order(self._uses, lambda key, message: self._users[key].refusal(message))
 
-    def follow(self, event: Definition) -> Initiator:
-        if event.body:
-            raise event.misplaced(event.body[0], "at most a label and attributes (a frequency is an attribute)")
+    def follow(self, event: Definition, phases: Sequence[Phase]) -> Initiator:
         frequency = self._frequency(event)
         if "event-tree" not in event.element.attrib:
             self.warnings.append(f"The initiating event “{event.name}” has no event tree, so it adds no risk.")
             return Initiator("", frequency, "conditional" if frequency is None else "frequency", ())
         tree = self._scope.find("event-tree", event.element.attrib["event-tree"], event, event.element).name
         first: list[Any] = []
-        paths, transfers = self._walk(event, tree, first)
+        paths, transfers = self._walk(event, tree, first, phases)
         opening = [each.value for each in first if each.kind == "collect-expression"]
         units = [self._unit(name) for factor in opening for name in parameters_in(self.factors[factor])]
         if frequency is not None and "years-1" in units:
-            raise event.refusal(f"“{event.name}” has a frequency as an attribute, and its event tree collects another.")
+            raise event.refusal(f"“{event.name}” has a frequency of its own, and its event tree collects another.")
         basis: Basis = "scaled" if first else "conditional"
         if frequency is not None or (units == ["years-1"] and self._is_rate(opening)):
             basis = "frequency"
-        if any(not path.formulas and not path.factors for path in paths):
+        if any(not path.formulas and len(path.factors) == bool(phases) for path in paths):
             self.warnings.append(f"A path from “{event.name}” collects nothing, so it counts as certain.")
         return Initiator(tree, frequency, basis, tuple(paths), tuple(transfers))
 
@@ -99,22 +109,31 @@ class EventTrees:
         return self._scope.all("parameter")[parameter].element.get("unit", "")
 
     def _frequency(self, event: Definition) -> int | None:
+        """From the attribute "frequency", or from an expression inside the event, bare or within <frequency>."""
         given = self._scope.attributes.get((event.kind, event.name), {})
         text = next((value.strip() for key, value in given.items() if key.lower() == "frequency"), None)
-        if text is None:
+        value: Expression | None
+        if event.body:
+            inner = event.only(event.element, event.body, "frequency")
+            if text is not None:
+                raise event.refusal(f"“{event.name}” has a frequency twice: as an attribute, and inside it.")
+            if inner.tag == "frequency":
+                inner = event.only(inner, list(inner), "expression")
+            value = self._scope.expression(inner, event)
+        elif text is None:
             return None
-        value: Expression | None = number(text)
-        if value is None:
+        elif (value := number(text)) is None:
             if not text[:1].isalpha() and text[:1] != "_":
                 raise event.refusal(f"A frequency is a number such as 0.01, or a parameter's name, not “{text[:40]}”.")
-            value = name = self._scope.find("parameter", text, event, event.element).name
+            value = self._scope.find("parameter", text, event, event.element).name
+        if isinstance(name := value, str):
             if self._unit(name) == "hours-1":
                 value = Operation("mul", (name, HOURS_A_YEAR))
             elif self._unit(name) not in ("", "float", "years-1"):
                 raise event.refusal(f"The frequency “{name}” must be in years-1 or hours-1, not {self._unit(name)}.")
-        return self._factor(value, event, event.element)
+        return self.factor(value, event, event.element)
 
-    def _factor(self, value: Expression, user: Definition, element: Element) -> int:
+    def factor(self, value: Expression, user: Definition, element: Element) -> int:
         self.factors.append(value)
         self.sources.append((user, element))
         return len(self.factors) - 1
@@ -130,7 +149,7 @@ class EventTrees:
         user.check_depth(parent, depth)
         if not body or body[-1].tag not in ("fork", "sequence", "branch"):
             raise user.refusal(f"<{parent.tag}> must end in a <fork>, a <sequence> or a <branch>.", parent)
-        instructions, end = self._instructions(body[:-1], user, depth), body[-1]
+        instructions, end = self.instructions(body[:-1], user, depth), body[-1]
         if end.tag == "sequence":
             return Branch(instructions, sequence=self._use("sequence", end, user))
         if end.tag == "branch":
@@ -147,13 +166,13 @@ class EventTrees:
             raise user.refusal(f"The fork on “{event}” has no <path>.", end)
         return Branch(instructions, Fork(event, tuple(paths.items())))
 
-    def _instructions(self, elements: list[Element], user: Definition, depth: int) -> tuple[Instruction, ...]:
+    def instructions(self, elements: list[Element], user: Definition, depth: int) -> tuple[Instruction, ...]:
         read: list[Instruction] = []
         for element in elements:
             tag = element.tag
             user.check_depth(element, depth)
             if tag == "block":
-                read += self._instructions(list(element), user, depth + 1)
+                read += self.instructions(list(element), user, depth + 1)
                 continue
             read.append(Instruction(tag, self._value(element, user, depth)))
         return tuple(read)
@@ -164,7 +183,7 @@ class EventTrees:
             return scope.formula(user.only(element, list(element), "formula"), user, depth)
         if tag == "collect-expression":
             value = scope.expression(user.only(element, list(element), "expression"), user, depth)
-            return self._factor(value, user, element)
+            return self.factor(value, user, element)
         if tag == "set-house-event":
             if element.get("direction", "forward") != "forward":
                 raise user.refusal("<set-house-event> is supported only in the direction “forward”.", element)
@@ -190,14 +209,26 @@ class EventTrees:
             else:
                 yield instruction
 
-    def _walk(self, event: Definition, first: str, opening: list[Instruction]) -> tuple[list[Path], list[Path]]:
-        """The whole paths, and those that stop at a link. `opening` receives what is collected before any fork."""
+    def _walk(
+        self, event: Definition, first: str, opening: list[Instruction], phases: Sequence[Phase]
+    ) -> tuple[list[Path], list[Path]]:
+        """The whole paths, and those that stop at a link. `opening` receives what is collected before any fork.
+
+        The phases are like a fork before the tree's start, whose split fractions are their shares of the time.
+        """
         numbers = count(1)
         paths: list[Path] = []
         transfers: list[Path] = []
-        waiting = [_Place(first, self.trees[first].start)]
+        start = _Place(first, self.trees[first].start)
+        waiting = [] if phases else [start]
+        for phase in reversed(phases):
+            leg = Leg(next(numbers), 0, "the phase", (phase.factor,), False)
+            own = start._replace(fork=leg.number, before=(0, 1), factors=leg.factors, legs=(leg,))
+            waiting.append(own._replace(houses=phase.houses, share=next(numbers)))
         while waiting:
-            place, link = self._collect(event, waiting.pop(), numbers, opening)
+            place = waiting.pop()
+            is_repeat = bool(phases) and place.factors[0] != phases[0].factor
+            place, link = self._collect(event, place, numbers, [] if is_repeat else opening)
             branch, formulas, factors = place.branch, place.formulas, place.factors
             self._spend(event, 1 + len(place.legs) // 16)
             if branch.branch:
@@ -210,12 +241,12 @@ class EventTrees:
                 onward = onward._replace(functional_event=branch.fork.functional_event, forked=True)
                 waiting += [onward._replace(branch=each) for _, each in reversed(branch.fork.paths)]
                 continue
-            share = place.share if formulas or not factors else next(numbers)
+            share = place.share if formulas or len(factors) == bool(phases) else next(numbers)
             path = Path(branch.sequence, formulas, factors, share, onward.legs, place.through)
             if link:
                 transfers.append(path)
-                start, through = self.trees[link].start, (*place.through, branch.sequence)
-                waiting.append(onward._replace(tree=link, branch=start, functional_event="", through=through))
+                linked, through = self.trees[link].start, (*place.through, branch.sequence)
+                waiting.append(onward._replace(tree=link, branch=linked, functional_event="", through=through))
             else:
                 self._paths += 1
                 self._spend(event, len(formulas) + len(factors))

@@ -89,7 +89,7 @@ class _Project:
         tops = [tree for tree in self._trees if tree in self._gates and (tree in asked or tree not in inner)]
         if not tops and not starts:
             raise InputError("There is no fault tree with logic, and no sequence.", self._flat.names["FTL"])
-        self._warn_of_what_is_not_used()
+        self._warn_of_what_is_not_used(asked)
         model = PlantModel(
             gates=self._gates,
             houses=self._houses,
@@ -284,9 +284,11 @@ class _Project:
             self._flags[tree] = ProcessFlag("W", own)
         return tree
 
-    def _warn_of_what_is_not_used(self) -> None:
+    def _warn_of_what_is_not_used(self, asked: set[str]) -> None:
+        """An event that is `asked` on a path and is certain is likely to be a tree that has lost its logic."""
         trees = [*self._trees, *(line.fields[0] for line in self._flat.lines("FTD"))]
         trees += [line.text.upper().split()[0] for line in self._flat.lines("FTL")]
+        trees += [name for name in sorted(asked) if self._basic.get(name) == BasicEvent(1.0)]
         if bare := [tree for tree in dict.fromkeys(trees) if tree in self._basic]:
             self._warnings.append(f"These fault trees have no logic, so each is taken as its own event: {some(bare)}.")
         if unused := [name for name in self._settings if name not in self._flag_sets]:

@@ -27,9 +27,12 @@ _LEAVES = {
 _PARENTS = {
     "": " ".join([*ARGUMENTS, *CONNECTIVES])
     + " attributes model-data initial-state collect-formula collect-expression block members factors distribution"
-    " bin case",
+    " bin case frequency hypothesis source target",
     "? name": "opsa-mef",
-    "name": "define-fault-tree define-event-tree define-functional-event define-sequence define-branch define-rule",
+    "? name type": "define-substitution",
+    "name time-fraction": "define-phase",
+    "name": "define-fault-tree define-event-tree define-functional-event define-sequence define-branch define-rule"
+    " define-alignment",
     "name ? role": "define-gate define-basic-event define-house-event define-component",
     "name ? role unit": "define-parameter",
     "name ? event-tree": "define-initiating-event",
@@ -53,9 +56,12 @@ _DEFAULT_SPACE = re.compile(r"\{[^}]*\}")
 
 
 class Document:
+    """Call `check` once the files that it includes are in place."""
+
     def __init__(self, name: str, content: bytes) -> None:
         self.name = name
         self.warnings: list[str] = []
+        self._places: dict[Element, str] = {}
         # The text is decoded already, so the declaration has no more to say. Its lines stay, for the count.
         self.text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), self._decode(content))
         if not self.text.strip():
@@ -70,10 +76,17 @@ class Document:
             line = error.position[0] if isinstance(error, ParseError) else error.lineno
             cause = expat.ErrorString(error.code)
             raise InputError(f"This is not well-formed XML: {cause}.", f"{name}, line {line}") from None
-        self._check()
+        if space := _DEFAULT_SPACE.match(self.root.tag):
+            for element in self.root.iter():
+                element.tag = element.tag.removeprefix(space[0])
+        self.root.attrib = {key: value for key, value in self.root.items() if "XMLSchema-instance}" not in key}
 
     def place(self, element: Element) -> str:
-        return f"{self.name}, line {self._lines[element]}"
+        return self._places.get(element) or f"{self.name}, line {self._lines[element]}"
+
+    def keep_places(self, document: "Document") -> None:
+        """Call it with this document before its tree is changed, and with each other one whose elements it takes."""
+        self._places |= {element: document.place(element) for element in document.root.iter()}
 
     def refusal(self, element: Element, message: str) -> InputError:
         return InputError(message, self.place(element))
@@ -119,14 +132,10 @@ class Document:
         parser.StartDoctypeDeclHandler, parser.SkippedEntityHandler = doctype, entity
         parser.Parse(self.text, True)
 
-    def _check(self) -> None:
+    def check(self) -> None:
         root = self.root
-        if space := _DEFAULT_SPACE.match(root.tag):
-            for element in root.iter():
-                element.tag = element.tag.removeprefix(space[0])
         if root.tag != "opsa-mef":
             raise self.refusal(root, f"This is not Open-PSA MEF: it starts with <{root.tag[:80]}>, not <opsa-mef>.")
-        root.attrib = {key: value for key, value in root.items() if "XMLSchema-instance}" not in key}
         problems: list[Problem] = []
         inside_refused: set[Element] = set()
         for element in root.iter():

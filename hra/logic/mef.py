@@ -3,20 +3,23 @@
 from xml.etree.ElementTree import Element
 
 from dtbase.core.problems import InputError
+from hra.logic._alignments import read_phases
 from hra.logic._checking import Checker
 from hra.logic._event_trees import EventTrees
 from hra.logic._files import Files as Files
 from hra.logic._files import check_settings, unpack, without_collector
 from hra.logic._groups import Group
+from hra.logic._includes import with_includes
 from hra.logic._scope import Definition, Scope, each_of, in_order
+from hra.logic._substitutions import read_substitutions
 from hra.logic._xml import Document
 from hra.logic.expressions import parameters_in
 from hra.logic.formulas import Formula, Gate
 from hra.logic.model import MISSION_TIME, BasicEvent, Expression, PlantModel
 
 _DATA = {"define-basic-event", "define-house-event", "define-parameter"}
-_IN_FAULT_TREE = {*_DATA, "define-gate", "define-component", "define-CCF-group"}
-_AT_ROOT = {"model-data", "define-fault-tree", "define-CCF-group"}
+_IN_FAULT_TREE = {*_DATA, "define-gate", "define-component", "define-CCF-group", "define-substitution"}
+_AT_ROOT = {"model-data", "define-fault-tree", "define-CCF-group", "define-substitution", "define-alignment"}
 _AT_ROOT |= {"define-event-tree", "define-initiating-event", "define-rule"}
 _PLAIN = {tag: tag.removeprefix("define-") for tag in (*_DATA, "define-gate")}
 _UNITS = ("bool", "int", "float", "hours", "hours-1", "years", "years-1", "fit", "demands")
@@ -37,15 +40,17 @@ class Reader:
 
     def __init__(self, files: Files, histograms: str = "") -> None:
         files = unpack(files)
-        self.scope, self.documents = Scope(histograms), list[Document]()
+        self.scope, documents = Scope(histograms), list[Document]()
         self._members: dict[str, list[str]] = {}
         self._warnings: list[str] = []
-        each_of(files, lambda file: self.documents.append(Document(*file)))
+        each_of(files, lambda file: documents.append(Document(*file)))
+        self._warnings += [warning for document in documents for warning in document.warnings]
+        self.documents = with_includes(documents)
+        each_of(self.documents, Document.check)
         each_of(self.documents, self._note_file)
         self.scope.check_paths()
 
     def _note_file(self, document: Document) -> None:
-        self._warnings += document.warnings
         body = self.scope.body(document, document.root, ("file", document.name))
         self._note_all(document, body, _AT_ROOT, "", False)
 
@@ -65,6 +70,11 @@ class Reader:
             raise document.refusal(element, f"<{tag}> is not supported at this place.")
         if tag == "model-data":
             self._note_all(document, element[:], _DATA, "", False)
+            return
+        if tag == "define-substitution":
+            if "name" not in element.attrib:  # the specification lets it go without one
+                element.set("name", f"unnamed-{len(scope.all('substitution')) + 1}")
+            scope.define("substitution", document, element, path)
             return
         if role := element.get("role"):
             if role not in ("public", "private") or (role == "private" and not path):
@@ -134,7 +144,8 @@ class Reader:
         ordered = in_order(needs, lambda name, message: scope.all("parameter")[name].refusal(message))
         parameters = {name: parameters[name] for name in ordered}
         trees.refuse_cycles()
-        initiators = {name: trees.follow(each) for name, each in scope.all("initiating-event").items()}
+        phases = read_phases(scope, trees)
+        initiators = {name: trees.follow(each, phases) for name, each in scope.all("initiating-event").items()}
         for group in groups:
             parameters |= group.parameters
             failing: dict[str, list[str]] = {}
@@ -144,6 +155,9 @@ class Reader:
                     failing.setdefault(member, []).append(name)
             gates |= {member: Gate("or", tuple(names)) for member, names in failing.items()}
         doubts = Checker(scope, mission_time).run(parameters, events, groups, trees)
+        if phases and any("system-mission-time" in document.text for document in self.documents):
+            doubts.append("Every phase has the whole mission time, whereas SCRAM gives each phase only its fraction.")
+        substitutions = read_substitutions(scope, {member: gates[member] for member in members})
         fault_trees = self._top_gates(uses)
         linked = {each.value for listed in trees.sequences.values() for each in listed if each.kind == "event-tree"}
         started = linked | {each.event_tree for each in initiators.values()}
@@ -168,6 +182,8 @@ class Reader:
             attributes=scope.attributes,
             mission_time=mission_time,
             warnings=(*self._warnings, *doubts, *trees.warnings, *idle),
+            substitutions=substitutions,
+            phases=phases,
         )
 
     def _top_gates(self, uses: dict[str, list[str]]) -> dict[str, tuple[str, ...]]:

@@ -79,9 +79,9 @@ def test_from_an_upload_to_a_risk_measure_on_the_pages(cast, pages, work):
 
 def test_a_refused_upload_leaves_the_plant_in_use(cast, pages, upload):
     first = upload(small())
-    upload(files(SYSTEMS, "\n" + define("substitution", "x")))
+    upload(files(SYSTEMS, "\n" + define("extern-function", "x")))
     text = pages(cast.viewer).get(f"/projects/{cast.project.pk}/plant/").text
-    assert "part2.xml, line 2: &lt;define-substitution&gt; is not supported." in text
+    assert "part2.xml, line 2: &lt;define-extern-function&gt; is not supported." in text
     assert plants.current_plant(cast.project.pk) == first
 
 

@@ -51,10 +51,7 @@ def doubling(level):
 
 
 BAD = [
-    ("<define-substitution> is not supported", define("substitution", "s", tag("hypothesis", refs("a")))),
-    ("<define-alignment> is not supported", define("alignment", "s")),
     ("<define-extern-library> is not supported", define("extern-library", "s", path="x")),
-    ("<include> is not supported", '<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="x.xml"/>'),
     ("<if> is not supported", started(tag("if", 1, fails("a")) + to("s"))),
     ("<define-gate> is not supported at this place", tag("model-data", gate("g", "or", "a b"))),
     ("“k” of <or> is not supported", other(gate("g", "or", "a b", k=2))),
