@@ -138,7 +138,8 @@ class Ledger:
 
     def _check_models(self):
         standing = "causalmodels_result r JOIN causalmodels_standing s ON s.result_id = r.id"
-        rows = self.stack.query(f"SELECT r.kind, inputs, data FROM {standing}")
+        stored = self.stack.query(f"SELECT r.kind, inputs, data FROM {standing}")
+        rows = [(kind, self._whole(inputs), self._whole(data)) for kind, inputs, data in stored]
         assert len(rows) == 3, "the official, preview and site-updated results"
         for kind, inputs, data in rows:
             priors = {factor["name"]: factor.get("prior") for factor in inputs["factors"]}
@@ -160,10 +161,24 @@ class Ledger:
     def _check_risk(self, networks):
         standing = "hra_riskresult r JOIN hra_riskstanding s ON s.result_id = r.id"
         [(inputs, data)] = self.stack.query(f"SELECT inputs, data FROM {standing}")
+        inputs = self._whole(inputs)
         assert [digest_of(each["model"]) for each in inputs["models"]] == [digest_of(networks["site"])]
         [studies] = (each["studies"] for each in inputs["hfes"] if each["id"] == str(self.hfe["id"]))
         assert studies[0]["reasons"] == self.hfe["sparh"]["reasons"] and data["figures"], studies
         _same(data, calculate(inputs, self._file))
+
+    def _whole(self, document):
+        """Put back the long lists that are stored as shared pieces."""
+        for (*steps, last), parts in document.pop("$pieces", ()):
+            holder = document
+            for step in steps:
+                holder = holder[step]
+            holder[last] = []
+            for part in parts:
+                if isinstance(part, int):
+                    [(part,)] = self.stack.query(f"SELECT items FROM core_piece WHERE id = {part}")
+                holder[last] += part
+        return document
 
     def _file(self, reference):
         kind, _, pk = reference.partition(":")
