@@ -17,6 +17,7 @@ from hra.selectors.plants import compiled, current_plant
 from hra.selectors.risk import results
 from hra.selectors.risk_inputs import risk_files, risk_inputs
 from hra.selectors.risk_reach import risk_of
+from hra.services.plants import ready_for_ties
 
 
 def preload() -> None:
@@ -24,12 +25,14 @@ def preload() -> None:
 
 
 def calculate_risk(job: Job) -> None:
-    """Diagrams from before a correction are not used: their own job queues this one again."""
+    """Diagrams from before a correction, or that lack a tied event, are not used: their job queues this again."""
     with snapshot():
         revision, plant = RISK_RESULT.asked.read(job.key), current_plant(job.key)
         if plant and plant.result and plant.result.calculations != PLANT.versions:
             return
         document, trace = risk_inputs(job.key)
+    if plant and not ready_for_ties(plant, trace["event_ties"]):
+        return
     digest = digest_in_pieces(document)
     result = RISK_RESULT.unchanged(job.key, digest=digest, trace=trace)
     if result is None:
@@ -52,4 +55,6 @@ def rank_risk(job: Job) -> None:
 
 def plant_of(trace: RiskTrace) -> CompiledPlant | None:
     """From its stored diagrams, which a new HEP only evaluates again."""
-    return compiled(PlantResult.objects.get(pk=trace["plant"]["result"])) if trace["plant"] else None
+    if not trace["plant"]:
+        return None
+    return compiled(PlantResult.objects.get(pk=trace["plant"]["result"]), trace["event_ties"])
