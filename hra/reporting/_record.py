@@ -61,7 +61,9 @@ def _acts(change: Change) -> str:
 
 
 def unaccepted(document: Json) -> Iterator[Block]:
-    """For the start of the report. A release from before inputs were accepted says nothing of them."""
+    """For the start of the report."""
+    if "unaccepted" not in document:
+        yield Text("This release is from before reviewers accepted inputs, such as priors and the plant model.")
     if groups := document.get("unaccepted"):
         count = sum(len(group["ids"]) for group in groups)
         inputs = counted(count, "input")

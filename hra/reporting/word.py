@@ -23,7 +23,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _WIDTH, _HEIGHT = 261, 150  # for text and a picture on an A4 page turned sideways, in millimetres
 _WARNING, _HEADING, _MUTED = RGBColor(0x7D, 0x52, 0x00), RGBColor(0x1F, 0x4E, 0x66), RGBColor(0x4A, 0x58, 0x62)
 _SMALL = Pt(8.5)
-_SHORT = 600  # characters. So much fits on a page in any column, and Word cuts off a row that must not break and cannot
+_SHORT, _SHORT_LINES = 400, 10  # Longer cells may break over pages, since Word cuts off a row that fits on none
 _FEW = 6  # rows. A table of no more stays on one page
 
 
@@ -85,9 +85,10 @@ def _add_styles(styles: Any) -> None:
     styles["Normal"].paragraph_format.space_after = Pt(6)
     for name in ("Title", "Heading 1", "Heading 2", "Caption"):
         styles[name].font.color.rgb = _HEADING
+        styles[name].element.rPr._remove_rFonts()  # leaves the font of the text
     caption = styles["Caption"].paragraph_format
     caption.keep_with_next, caption.space_before, caption.space_after = True, Pt(6), Pt(4)
-    for name, before, after in (("Cell", 1.5, 1.5), ("Remark", 4, 6)):
+    for name, before, after in (("Cell", 1.5, 1.5), ("Remark", 3, 10)):
         style = styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
         style.base_style, style.font.size, spacing = styles["Normal"], _SMALL, style.paragraph_format
         spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1
@@ -118,7 +119,7 @@ def _table(document: Any, head: Cells, body: Sequence[Cells], remark_follows: bo
         row = copy.deepcopy(pattern)
         for run, (text, _) in zip(list(row.iter(qn("w:r"))), cells, strict=True):
             run.text = _legal(text)
-        if all(len(text) <= _SHORT for text, _ in cells):
+        if all(len(text) <= _SHORT and text.count("\n") < _SHORT_LINES for text, _ in cells):
             # No row stands alone on a page, and a remark stays with its table.
             joined = len(body) <= _FEW or number in (1, len(body) - 1)
             _keep(row, with_next=remark_follows if number == len(body) else joined)
@@ -135,11 +136,11 @@ def _keep(row: Any, with_next: bool) -> None:
 
 
 def _share(texts: Sequence[str]) -> float:
-    """A column's part of the width: room for its longest word, and more for long cells."""
+    """A column's part of the width: room for its longest word and a short heading, and more for long cells."""
     longest_word = max((len(word) for text in texts for word in text.split()), default=12)
-    return max(
-        min(longest_word, 24) + 3, min(len(texts[0]), 16), min(sum(map(len, texts[1:])) / max(len(texts) - 1, 1), 70)
-    )
+    heading, *cells = texts
+    usual_cell = sum(map(len, cells)) / max(len(cells), 1)
+    return max(min(longest_word, 24) + 3, min(len(heading), 16), min(usual_cell, 70))
 
 
 def _legal(text: str) -> str:

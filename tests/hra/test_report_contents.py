@@ -132,7 +132,7 @@ def test_the_demos_of_earlier_versions_get_all_that_they_recorded(version):
     assert ["Core damage", "LOFW-4, LOFW-5, LOOP-4, LOOP-5"] in found.tables["End states"]
     assert found.uses.pop("To Knowledge and abilities in Feed and bleed (Phoenix)") == APART
     assert list(found.uses.values()) == ["Yes"] * 4
-    assert "file:" not in found.whole
+    assert "file:" not in found.whole and "from before reviewers accepted inputs" in found.whole
 
 
 def test_an_exported_release_of_event_trees_gets_a_report():
