@@ -40,7 +40,7 @@ _IDS = {name: f"<{kind}>" for name, kind in _KINDS.items()} | {
 }
 _NO_IDS = {
     *("version", "year", "header_row", "credibility", "strength", "confidence", "prior", "leak", "table", "soteria"),
-    *("sadt", "sparh", "levels", "end_states", "names", "date_order"),
+    *("sadt", "sparh", "levels", "end_states", "names", "date_order", "histograms", "cutoff"),
 }
 _VALUES = {
     **{"version": "<version>", "credibility": 1, "strength": 1, "confidence": 1, "method": "spar-h"},

@@ -15,10 +15,11 @@ from django.utils.html import strip_tags
 
 from dtbase.core.acceptance import marks
 from hra import compiling, plant_solving
+from hra.models.risk import RiskResult
 from hra.result_kinds import RISK_RESULT
-from hra.selectors import plant_figures
+from hra.selectors import plant_figures, plants
 from hra.selectors.risk import risk_outlook
-from hra.services.hfes import create_hfe
+from hra.services.hfes import create_hfe, update_hfe
 from hra.services.plants import cancel_solving, upload_plant
 from hra.services.ties import create_event_tie
 from tests.accepting import accept_all, listed
@@ -143,6 +144,39 @@ def test_each_kind_of_file_has_its_default(cast, upload, pages):
 def tie(cast, event, **study):
     hfe = create_hfe(actor=cast.analyst, project=cast.project, name=event, sparh={"task": "action", **study})
     return hfe, create_event_tie(actor=cast.analyst, hfe=hfe, event=event, method="spar-h", rationale="Same act.")
+
+
+def test_many_ties_solve_it_once_and_an_hep_never(cast, upload, work, solves):
+    def risk():
+        work("compile-plant", "quantify-hfe", "risk")
+        outlook = risk_outlook(cast.project.pk)
+        assert outlook.state == "current"
+        return outlook.report.figures[0]["value"]
+
+    plant = upload(cutoff=1e-8, measure=DAMAGE)
+    first, drafted = tie(cast, "P-XHE-1"), tie(cast, "OP")
+    assert risk() == pytest.approx(AFTER_I + AFTER_J, rel=1e-9) and len(solves) == 1
+
+    accept(cast, *first)
+    before = RiskResult.objects.count()
+    work("risk")
+    assert RISK_RESULT.status(cast.project.pk).state == "behind" and RiskResult.objects.count() == before
+    assert plants.progress_of(fresh(plant)).for_ties
+    # SPAR-H's nominal action fails with 1E-3. The drafted tie's cut set is kept, but must not count yet.
+    assert risk() == pytest.approx(2.002 * bound(1e-3, 1e-7), rel=1e-9) and len(solves) == 2
+
+    accept(cast, *drafted)
+    assert risk() == pytest.approx(2.002 * bound(1e-3, 1e-7, 3e-7), rel=1e-9)
+    hfe, last = tie(cast, "P-XHE-2")  # of probability 0 in the files, so in no cut set of theirs
+    accept(cast, hfe, last)
+    assert risk() == pytest.approx(2.002 * bound(1e-3, 1e-7, 3e-7, 4e-7), rel=1e-9)
+    update_hfe(fresh(hfe), actor=cast.analyst, version=fresh(hfe).version, sparh={"task": "diagnosis"})
+    accept(cast, hfe)
+    assert risk() == pytest.approx(2.002 * bound(1e-3, 1e-7, 3e-7, 4e-6), rel=1e-9) and len(solves) == 2
+
+    own = figure(plant)  # the plant's own figure is that of its files, whatever is tied
+    assert own.value == pytest.approx(AFTER_I + AFTER_J, rel=1e-12) and own.convergence[-1]["cut_sets"] == 3
+    assert len(plant_figures.CutSetSearch(own)) == 3
 
 
 def test_an_exact_solution_is_not_solved_again_for_a_tie(cast, upload, work, solves):
