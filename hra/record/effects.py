@@ -8,6 +8,7 @@ from dtbase.core.acceptance.selectors import Group
 from dtbase.core.models import InputChange
 from hra.changes.explanation import Change
 from hra.changes.selectors import Answer
+from hra.changes.waterfall import Row
 from hra.models.risk import RiskResult
 from hra.record.comparing import MODELS_SHOWN, Comparison, compare_model, compare_risk, since_waiting
 from hra.record.selectors import record_of
@@ -15,11 +16,11 @@ from hra.record.selectors import record_of
 
 @dataclass(frozen=True)
 class Effect:
-    """`changes` are the parts of `answer` that the input is behind. Without any, `text` says why."""
+    """`rows` are the changes in `answer` that the input is behind. Without any, `text` says why."""
 
     text: str = ""
     answer: Answer | None = None
-    changes: tuple[Change, ...] = ()
+    rows: tuple[Row, ...] = ()
 
 
 def is_behind(row: InputChange, change: Change) -> bool:
@@ -60,11 +61,13 @@ class Effects:
         answer = self.answers[key]
         if answer and answer.explanation is None:
             return Effect("The effect could not be worked out." if answer.state == "failed" else "Being worked out.")
-        changes = answer.explanation.changes if answer and answer.explanation else ()
-        behind = tuple(change for change in changes if any(is_behind(row, change) for row in group.shown))
+        behind = []
+        for row in answer.waterfall.rows if answer and answer.waterfall else ():
+            if any(is_behind(waiting, row.change) for waiting in group.shown):
+                behind.append(row)
         if not behind:
             return Effect(f"It has no effect of its own on {comparison.name}.")
-        return Effect(answer=answer, changes=behind)
+        return Effect(answer=answer, rows=tuple(behind))
 
     def _comparison_for(self, row: InputChange) -> Comparison | None:
         """The risk, unless it has no figure or does not read the input's model."""

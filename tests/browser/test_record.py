@@ -39,11 +39,9 @@ def test_from_one_figure_of_record_to_the_next(person):
     expect(reviewer.locator("#record h2")).to_have_text("Core damage frequency")
     first = value(of_record)
     assert value(current) == first
-    reviewer.screenshot(path="/tmp/shots/1.png", full_page=True)
 
     edit_factor(analyst, "Training Implementation", "Leak", "0.99", "It felt too low.")
     edit_factor(analyst, "Instructor Performance", "Keywords", "instructor performance", "The other is vague.")
-    analyst.screenshot(path="/tmp/shots/2.png")
     demo(admin, "Site records", "CAP 2025 (synthetic)")
     admin.get_by_label("File of records").set_input_files(
         {"name": "january.csv", "mimeType": "text/csv", "buffer": EXPORT.encode()}
@@ -64,14 +62,13 @@ def test_from_one_figure_of_record_to_the_next(person):
     effects = [value(each) for each in changes.locator("td.number > data").all()]
     assert len(effects) == 4 and value(of_record) == first
     assert first + sum(effects) == pytest.approx(value(current), rel=1e-9)
-    reviewer.screenshot(path="/tmp/shots/3.png", full_page=True)
 
     queue = demo(person("reviewer"), "Review")
     expect(queue.locator("#inputs li").filter(has_text="leak").locator(".effect")).to_contain_text("Core damage")
-    queue.screenshot(path="/tmp/shots/4.png", full_page=True)
+    on_the_home_page = changes.locator("td.number > data").all_inner_texts()
+    assert set(queue.locator("#inputs .effect a data").all_inner_texts()) < set(on_the_home_page)
     queue.get_by_role("link", name="Waiting for me").click()
     expect(queue.locator("#waiting .effect data").first).to_be_visible()
-    queue.screenshot(path="/tmp/shots/5.png", full_page=True)
 
     reviewer.get_by_role("button", name="Accept Instructor Performance: keywords").click()
     reviewer.get_by_role("button", name="Accept january.csv").click()
@@ -80,12 +77,10 @@ def test_from_one_figure_of_record_to_the_next(person):
     second = value(current)
     reviewer.get_by_role("link", name="Adopt the current figure as the record").click()
     reviewer.get_by_label("Name").fill("Record 2")
-    reviewer.screenshot(path="/tmp/shots/6.png", full_page=True)
     reviewer.get_by_role("button", name="Release").click()
 
     expect(reviewer.locator("#report h2").first).to_have_text("What changed since the last figure of record")
     expect(reviewer.locator("#report table").first.locator("tbody tr")).to_have_count(5)
     expect(reviewer.locator("#report")).to_contain_text("This is the figure of record.")
-    reviewer.screenshot(path="/tmp/shots/7.png")
     demo(reviewer)
     assert value(of_record) == value(current) == second != first
