@@ -100,8 +100,10 @@ class Solutions:
                 self._build(key)
 
     def _add_exact(self) -> None:
+        """Those with the fewest cut sets come first, as the likeliest to fit."""
+        counts = {key: sum(each.cut_set_count() for each in found) for key, found in self.by_cut_sets.items()}
         failures = 0
-        for key in self._steps([key for key in (*self.initiators, *self.gates) if key in self.by_cut_sets], 1):
+        for key in self._steps(sorted(counts, key=counts.__getitem__), 1):
             if failures < limits.BESIDE_FAILURES and key not in self.exact:
                 try:
                     self._build(key)

@@ -23,12 +23,16 @@ class BottomUp:
     demands that denial of both.
     """
 
-    def __init__(self, logic: Logic, sets: Sets, least: float, budget: Budget) -> None:
-        self._logic, self._sets, self._least, self._budget = logic, sets, least, budget
+    def __init__(self, logic: Logic, sets: Sets, least: float) -> None:
+        self._logic, self._sets, self._least = logic, sets, least
         self._found: dict[int, Rows] = {0: sets.rows([]), 1: sets.rows([[]])}
         self._held = 0
 
-    def cut_sets(self, root: int) -> Rows:
+    def cut_sets(self, roots: list[int], budget: Budget) -> list[Rows]:
+        self._budget = budget
+        return [self._solve(root) for root in roots]
+
+    def _solve(self, root: int) -> Rows:
         parts, waiting = self._logic.circuit.parts, [root]
         while waiting:
             if (number := waiting[-1]) in self._found:

@@ -17,7 +17,7 @@ from hra.logic.truncation.table import Array, Table, distinct, marks
 
 ERROR = 1e-9
 _LARGE = 0.02
-_ALMOST_ONE = 1 - 2.0**-53  # keeps the logarithm finite
+_CERTAIN = 40.0  # in place of an infinite logarithm; the bound is 1 to the last digit
 _STACKED = 2048  # samples that are gathered into one array
 _PART = 1 << 16  # cut sets that are taken apart at once
 _CELLS = 1 << 20  # numbers that one step works on
@@ -25,7 +25,8 @@ _CELLS = 1 << 20  # numbers that one step works on
 
 def logarithms(products: Array) -> Array:
     """Minus the logarithm of the chance that a cut set does not occur. Their sum goes to `bound`."""
-    found: Array = -np.log1p(-np.minimum(products, _ALMOST_ONE))
+    with np.errstate(divide="ignore"):
+        found: Array = np.minimum(-np.log1p(-np.minimum(products, 1)), _CERTAIN)
     return found
 
 

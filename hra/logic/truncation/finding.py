@@ -59,30 +59,31 @@ class Finder:
         else:
             logic = Logic(self._model, self._literals, self._impossible, complements)
             roots = [logic.add_path(path) if least <= 1 else 0 for path, least in zip(paths, leasts, strict=True)]
-            found = self._bottom_up(logic, roots, leasts, budget) if budget else self._by_any(logic, roots, leasts)
-        tables = []
+            found = self._search(logic, roots, leasts, budget)
+        tables, budget = [], Budget(self._pulse)
         for least in leasts:
-            rows = self._substitutions.apply(found.pop(0), Budget(self._pulse))
-            tables.append(Table.of(rows[self._final.values(rows) >= least]))
+            rows = self._substitutions.apply(found.pop(0), budget)
+            rows = rows[self._final.values(rows) >= least]
+            # One order, however they were found, so that equal cut sets are always listed alike.
+            tables.append(Table.of(rows[np.argsort(self._final.keys(rows))]))
         if sum(map(len, tables)) > self.room:
             raise TooMany
         self.room -= sum(map(len, tables))
         return tables
 
-    def _by_any(self, logic: Logic, roots: list[int], leasts: Sequence[float]) -> list[Rows]:
+    def _search(self, logic: Logic, roots: list[int], leasts: Sequence[float], budget: Budget | None) -> list[Rows]:
         """Both ways give the same cut sets. Few are found sooner from the bottom up, and many in the diagram."""
+        bottom_up = BottomUp(logic, self._sets, min([1.0, *leasts]))
+        if budget:
+            return bottom_up.cut_sets(roots, budget)
         with suppress(TooLarge):
-            return self._bottom_up(logic, roots, leasts, Budget(self._pulse, limits.QUICK_WORK))
+            return bottom_up.cut_sets(roots, Budget(self._pulse, limits.QUICK_WORK))
         try:
             return self._by_diagram(logic, roots, leasts)
         except TooMany:
             raise
         except TooLarge:
-            return self._bottom_up(logic, roots, leasts, Budget(self._pulse))
-
-    def _bottom_up(self, logic: Logic, roots: list[int], leasts: Sequence[float], budget: Budget) -> list[Rows]:
-        solver = BottomUp(logic, self._sets, min([1.0, *leasts]), budget)
-        return [solver.cut_sets(root) for root in roots]
+            return bottom_up.cut_sets(roots, Budget(self._pulse))  # it goes on where it stopped
 
     def _by_diagram(self, logic: Logic, roots: list[int], leasts: Sequence[float]) -> list[Rows]:
         found: list[Rows] = []

@@ -20,7 +20,7 @@ FALLBACK_CUTOFF = 1e-12  # for event trees that are too large to be exact
 # The exact solution is tried beside the cut sets within these.
 BESIDE_NODES = 1 << 19  # of one diagram, while it is built
 BESIDE_KEPT_NODES = 4_000_000
-BESIDE_FAILURES = 2  # after so many that were too large, no more are tried
+BESIDE_FAILURES = 5  # after so many that were too large, no more are tried
 
 
 def check_cutoff(cutoff: float) -> float:

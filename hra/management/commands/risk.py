@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from django.core.management.base import CommandError
@@ -21,6 +21,9 @@ from hra.logic.model import HISTOGRAM_READINGS, MISSION_TIME, UNITS, PlantModel
 from hra.logic.reading import read_plant
 from hra.logic.truncation.figure import cutoff_text
 from hra.logic.truncation.limits import check_cutoff
+
+if TYPE_CHECKING:
+    from hra.joint.documents import RiskFigure, TiedHep
 
 _MOST_SAMPLES = 1_000_000
 _MOST_LISTED = 100_000
@@ -222,10 +225,11 @@ def _events(cut_set: dict[str, Any]) -> str:
     return ", ".join(filter(None, [cut_set["initiator"], *events]))
 
 
-def _chain_row(figure: dict[str, Any]) -> list[str]:
+def _chain_row(figure: "RiskFigure") -> list[str]:
     kind, value = figure["kind"].replace("-", " "), format_number(figure["value"], 6)
     return [kind, figure["name"], value, figure["unit"], figure.get("method", "exact"), *_ends(figure)]
 
 
-def _ends(row: dict[str, Any]) -> list[str]:
-    return [format_number(row["uncertainty"][end]) if row.get("uncertainty") else "" for end in ("p05", "p95")]
+def _ends(row: "TiedHep | RiskFigure") -> list[str]:
+    spread = row.get("uncertainty")
+    return [format_number(spread["p05"]), format_number(spread["p95"])] if spread else ["", ""]
