@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
@@ -19,7 +20,7 @@ _COMPLEMENT = re.compile(r"[-−/\\~¬!]\s*|NOT\s+", re.IGNORECASE)
 _BETWEEN = re.compile(r"[,;*&|·×\n]|\sAND\s", re.IGNORECASE)
 _SPACED_NOT = re.compile(r"(?<!\S)(NOT|[-−/\\~¬!])\s+", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(total|sum)( (cdf|lerf|frequency|probability))?:?", re.IGNORECASE)
-_SEQUENCE = re.compile(r"\s*:\s+|\s+:\s*")  # SAPHIRE heads a cut set with "LOOP : 02-03"
+_SEQUENCE = re.compile(r" ?: | :")  # SAPHIRE heads a cut set with "LOOP : 02-03"
 _INITIATING = re.compile(r"i|ie|y|yes|true|init.*|freq.*", re.IGNORECASE)
 
 
@@ -57,7 +58,7 @@ class Facts:
 @lru_cache(maxsize=1 << 14)
 def _number(text: str) -> Number | None:
     """A comma is a decimal one, since no probability has thousands."""
-    plain = text.replace("−", "-").replace(" ", "")
+    plain = unicodedata.normalize("NFKC", text).replace("−", "-").replace(" ", "")
     if len(plain) > 40 or not (found := _NUMBER.fullmatch(plain.removesuffix("%"))):
         return None
     value = float(f"{found[1].replace(',', '.')}e{int(found[2] or 0) - 2 * plain.endswith('%')}")
@@ -115,7 +116,7 @@ class Rows:
     def _is_record(self, row: Row, found: Found) -> bool:
         """The table reader takes a row with one cell for a footer, but here that cell can be an event."""
         first = next(filter(None, row.cells), "")
-        if row.remark is Remark.TOTAL or _TOTAL.fullmatch(first):
+        if row.remark is Remark.TOTAL or _TOTAL.fullmatch(first) or _TOTAL.fullmatch(self._cell(row, "number")):
             if self._value is not None:
                 self.total = self.total or _number(row.cells[self._value])
             return False
@@ -136,7 +137,8 @@ class Rows:
             return False
         if (position := self._columns.first("number")) is not None:
             numbers = [row.cells[position] for row in self._rows]
-            return not all(numbers) or any(a == b for a, b in pairwise(numbers)) or self._has_both_values()
+            if not all(numbers) or ("event" in self._columns.at and any(a == b for a, b in pairwise(numbers))):
+                return True
         return self._has_both_values()
 
     def _has_both_values(self) -> bool:
@@ -156,7 +158,7 @@ class Rows:
 
     def _literal(self, text: str, row: Row) -> Literal:
         if text not in self._literals:
-            plain = unguarded(text.strip())
+            plain = unguarded(unicodedata.normalize("NFKC", text).strip())
             sign = _COMPLEMENT.match(plain)
             name = checked_name(plain[sign.end() :] if sign else plain, self._at(row))
             if name.startswith("#") and Row(0, (name,)).errors:
@@ -242,7 +244,7 @@ class Rows:
         last = ""
         for row in self._rows:
             mark = row.cells[self._value or 0 if number is None else number]
-            if mark and (number is None or mark != last):
+            if mark and (number is None or mark != last or self._is_elsewhere(row, groups[-1][0])):
                 groups.append([])
             elif not groups:
                 raise InputError("The first cut set has no number or value in its first row.", self._at(row))
@@ -253,6 +255,11 @@ class Rows:
                 "Add a column “#” that numbers the cut sets, as it is not clear where they start.", self.place
             )
         return groups
+
+    def _is_elsewhere(self, row: Row, head: Row) -> bool:
+        """The numbers may start again with each sequence."""
+        places = self._columns.all("initiator", "sequence", "end state")
+        return any(row.cells[position] not in ("", head.cells[position]) for position in places)
 
     def _are_single_events(self) -> bool:
         return all(self._number_in(row, self._value) == self._number_in(row, self._own_values[0]) for row in self._rows)
@@ -272,6 +279,9 @@ class Rows:
                     listed.end_state = checked_name(row.cells[name], self._at(row))
                     continue
                 listed.events.append(event := self._literal(row.cells[name], row))
+                if of_set is None and (" " in event.key or _BETWEEN.search(event.key)):
+                    message = "looks like a whole cut set, but the rows seem to be events. Does a row lack its number?"
+                    raise InputError(f"{quoted(row.cells[name])} {message}", self._at(row))
                 self._note_event(event, self._number_in(row, of_event), row)
         return found
 

@@ -5,6 +5,7 @@ from xml.etree.ElementTree import Element
 
 from dtbase.core.compression import unpacked_name
 from dtbase.core.problems import quoted
+from hra.logic import limits
 from hra.logic._scope import in_order
 from hra.logic._xml import Document
 
@@ -22,6 +23,8 @@ def with_includes(documents: list[Document]) -> list[Document]:
     for document in documents:
         if not (found := _includes(document)):
             continue
+        if len(found) > limits.FILES:
+            raise document.refusal(found[-1][1], f"The file has more than the limit of {limits.FILES} includes.")
         document.keep_places(document)
         for parent, element in found:
             other = _named(document, element, documents)

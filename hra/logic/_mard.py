@@ -79,6 +79,8 @@ class _Project:
 
     def model(self) -> PlantModel:
         each_of(self._flat.records("FTL"), self._read_tree)
+        if not self._gates:
+            raise InputError("It holds no fault tree's logic. Did the export fail?", self._flat.names["FTL"])
         self._check_trees()
         each_of(list(self._gates), self._define_inputs)
         uses = {name: list(names_in(formula)) for name, formula in self._gates.items()}
@@ -87,8 +89,6 @@ class _Project:
         inner = {name for names in uses.values() for name in names}
         asked = {step.name for start in starts for sequence in start.sequences for step in sequence.steps}
         tops = [tree for tree in self._trees if tree in self._gates and (tree in asked or tree not in inner)]
-        if not tops and not starts:
-            raise InputError("There is no fault tree with logic, and no sequence.", self._flat.names["FTL"])
         self._warn_of_what_is_not_used(asked)
         model = PlantModel(
             gates=self._gates,

@@ -120,8 +120,7 @@ class _File:
             if self.is_event(tree) or self.flag(tree) == "W":
                 used.add(tree["ftheader"]["evid"])
             if not self.is_event(tree):
-                for gate in tree["gatelist"]:
-                    used.update(gate.get("eventinput", ()), gate.get("compeventinput", ()))
+                used.update(_events_in(tree))
         for number in used:
             self.event(number)
         return sorted(used)
@@ -133,6 +132,10 @@ class _File:
         if event["calctype"] in ("T", "F") or name in ("<TRUE>", "<FALSE>"):
             return event["calctype"] == "T" or name == "<TRUE>"
         return _number(event, 1)
+
+
+def _events_in(tree: Any) -> list[int]:
+    return [each for key in ("eventinput", "compeventinput") for gate in tree["gatelist"] for each in gate.get(key, ())]
 
 
 def _number(event: Any, most: float) -> float:
@@ -157,8 +160,10 @@ class _Joined:
     def __init__(self, files: list[_File]) -> None:
         self._files = files
         self._taken = {name for file in files for name in (*file.names.values(), *file.tree_names.values())}
+        self._repeats: Counter[str] = Counter()
         self._gates: dict[str, Formula] = {}
         self._known: dict[tuple[int, Gate], str] = {}  # the name of each gate, by its number and logic
+        self._last: dict[str, tuple[Any, dict[int, str], str]] = {}  # each tree's logic, events and top, as last read
         self._tops: dict[tuple[str, str, ProcessFlag | None], str] = {}
         self._fault_trees: dict[str, list[str]] = {}
         self._flags: dict[str, ProcessFlag] = {}
@@ -209,10 +214,10 @@ class _Joined:
 
     def _free(self, name: str) -> str:
         """`name`, or if that is taken the same with a number after it."""
-        free, number = name, 1
+        free = name
         while free in self._taken:
-            number += 1
-            free = f"{name} ({number})"
+            self._repeats[name] += 1
+            free = f"{name} ({self._repeats[name] + 1})"
         self._taken.add(free)
         return free
 
@@ -288,7 +293,7 @@ class _Joined:
         flag = None
         if letter:
             flag = ProcessFlag("W", events[header["evid"]]) if letter == "W" else ProcessFlag("I")
-        top = self._logic(name, tree, events)
+        top = self._top(name, tree, events)
         if (name, top, flag) not in self._tops:
             tops = self._fault_trees.setdefault(name, [])
             tops.append(self._free(f"{name} ({file.event_tree}, flag set {file.flag_set})") if tops else name)
@@ -297,6 +302,17 @@ class _Joined:
             if flag:
                 self._flags[tops[-1]] = flag
         return self._tops[name, top, flag]
+
+    def _top(self, name: str, tree: Any, events: dict[int, str]) -> str:
+        """Most files repeat a tree as it is, and comparing is much quicker than reading it again."""
+        logic = (tree["ftheader"]["gtid"], tree["gatelist"])
+        if name in self._last:
+            last_logic, last_events, top = self._last[name]
+            if logic == last_logic and last_events.items() <= events.items():
+                return top
+        top = self._logic(name, tree, events)
+        self._last[name] = (logic, {number: events[number] for number in _events_in(tree)}, top)
+        return top
 
     def _logic(self, name: str, tree: Any, events: dict[int, str]) -> str:
         """Names the gates below the tree's top, each after its inputs, and returns the name of the top."""
@@ -331,7 +347,7 @@ def _formula(gate: Any, gates: dict[int, str], events: dict[int, str], tree: str
     args += [events[each] for each in gate.get("eventinput", ())]
     args += [Gate("not", (gates[each],)) for each in gate.get("compgateinput", ())]
     args += [Gate("not", (events[each],)) for each in gate.get("compeventinput", ())]
-    kind = gate["gatetype"].lower()
+    kind = gate["gatetype"].strip().lower()
     if not gate.keys() <= _GATE_KEYS:
         fault = f"has {quoted(min(gate.keys() - _GATE_KEYS))}, which is not supported"
     elif not args or len(args) != gate.get("numinputs", len(args)):

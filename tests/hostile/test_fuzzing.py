@@ -25,7 +25,7 @@ from dtbase.core.tables import TableLimits, read_table
 from dtbase.server import ServerError, backup
 from evidence.citations import read_references, write_bibtex, write_ris
 from hra.logic.compiled import compile_plant
-from hra.logic.mef import read_mef
+from hra.logic.reading import read_plant
 from hra.methods import method_named
 from hra.phoenix.parameters import read_parameters
 from hra.phoenix.questionnaires import read_questionnaire
@@ -41,9 +41,12 @@ from tests.evidence.test_citation_formats import CSL, ENDNOTE_XML, WEB_OF_SCIENC
 from tests.hostile import samples
 from tests.hostile.effort import TIMES
 from tests.hostile.mutating import mutated
+from tests.hra.logic import saphire
+from tests.hra.logic.test_mef_rules import WITH_EVERYTHING as RULES
 
 PATIENCE = 30  # seconds of processor time for one small file, past which it is a hang
 ROUNDING = 1e-12
+EVENTS = [("events.csv", saphire.EVENTS.encode())]
 
 
 def probabilities(*values):
@@ -145,8 +148,11 @@ def questionnaire(data):
     assert read_questionnaire(found.as_file()) == found
 
 
-def plant(data):
-    compiled = compile_plant(read_mef([("example.xml", data)]))
+def plant(data, name="example.xml", beside=(), cutoff=None):
+    compiled = compile_plant(read_plant([(name, data), *beside]), cutoff=cutoff)
+    storable(
+        [compiled.warnings, list(compiled.figures), list(compiled.point.events), [*compiled.model.labels.values()]]
+    )
     for values in (compiled.point, compiled.draw(20, 0)):
         probabilities(*values.events.values())
         for figure in compiled.figures.values():
@@ -156,6 +162,14 @@ def plant(data):
                 probabilities(value)
     for figure in compiled.figures.values():
         assert all(math.isfinite(each.value) for each in figure.top_cut_sets(compiled.point, 3))
+
+
+def flat_file(ending):
+    """The reader, and the valid file with this ending among the others."""
+    files = dict(saphire.rich_flat_files())
+    name = f"DEMO.{ending}"
+    valid = files.pop(name)
+    return partial(plant, name=name, beside=list(files.items()), cutoff=1e-9), valid
 
 
 def release(data):
@@ -198,6 +212,13 @@ READERS = {
     "Phoenix cut sets": (partial(study, "phoenix"), as_json(samples.CUT_SETS), 200),
     "SACADA study": (partial(study, "sacada"), as_json(samples.SACADA_STUDY), 200),
     "MEF": (plant, samples.plant, 300),
+    "MEF with rules": (partial(plant, beside=RULES[1:], cutoff=1e-9), RULES[0][1], 100),
+    "SAPHSOLVE": (partial(plant, name="example", cutoff=1e-9), saphire.as_file(saphire.saphsolve())[1], 200),
+    **{f"MAR-D {ending}": (*flat_file(ending), 60) for ending in ("BEI", "BER", "CSI", "FTL", "SQA", "SQL")},
+    "MAR-D zipped": (partial(plant, name="example"), zipped(dict(saphire.rich_flat_files())), 60),
+    "cut sets, a row each": (partial(plant, name="example", beside=EVENTS), saphire.ROW_A_SET.encode(), 100),
+    "cut sets, a row an event": (partial(plant, name="example"), saphire.ROW_AN_EVENT.encode(), 100),
+    "cut sets with titles": (partial(plant, name="example"), saphire.TITLED.encode(), 100),
     "release": (release, samples.release, 40),
 }
 

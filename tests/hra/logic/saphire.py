@@ -98,6 +98,19 @@ def flat_files(*events, **changed):
     return [(f"DEMO.{ending}", text.encode()) for ending, text in (texts | changed).items() if text is not None]
 
 
+def rich_flat_files():
+    """With a rate, distributions, common cause, a process flag and a flag set."""
+    return flat_files(
+        event_line("PUMP-A", "5", rate=1e-3, tau=10, hours=24, spread="P, L, 3"),
+        event_line("SPARE", prob=0.3, spread=", B, 7"),
+        event_line("TANK", "R", stated="2.707E-003"),
+        event_line("FEED", "S", 0.01, flag="W"),
+        BER="DEMO =\nTANK, R, MGL, Yes, -, Full, 2\n^FailEVs\nA, PUMP-A\nB, PUMP-B\n^FactorEVs\nSPARE\n^EOS\n",
+        SQA="DEMO, TRIP =\n" + sequence_line("2", "OK") + sequence_line("3", "CD", "NO-PUMP"),
+        CSI="DEMO, NO-PUMP =\n^PROBABILITY\nPUMP-B, T, , ,\n^CLASS\n",
+    )
+
+
 EVENTS = """Event,Probability,Description
 IE-TRIP,5.00E-01,Trip
 PUMP-A,1.00E-01,Pump A fails

@@ -67,6 +67,7 @@ LAYOUTS = {
     "a row an event, only names": (without(without(ROW_AN_EVENT, 4), 2), EVENTS),
     "a row an event, repeated values": (repeating(without(ROW_AN_EVENT, 2), 2).replace("Cutset Prob", "Value"), EVENTS),
     "a title row": (TITLED,),
+    "a title row, columns reversed": ("".join(",".join(row[::-1]) + "\n" for row in csv.reader(TITLED.splitlines())),),
     "an empty title row": (TITLED.replace("TRIP : 3", ""),),
     "a German spreadsheet": ("Bericht\n\n" + ROW_AN_EVENT.replace(",", ";").replace(".", ",") + "\nPage 1 of 1\n",),
 }  # fmt: skip
@@ -96,6 +97,12 @@ def test_sequences_and_end_states():
     assert model.end_states == {"Core damage": ("TRIP:3",), "LATE": ("TRIP:4",)}
     model = read("Cut set,Sequence,End state\nIE-TRIP TANK,S1,CD\nIE-TRIP PUMP-A,S2,LERF\n", EVENTS)
     assert model.end_states == {"CD": ("S1",), "LERF": ("S2",)}
+
+
+@pytest.mark.parametrize("heading", ["Cut set", "Event"])
+def test_numbers_that_start_again_with_each_sequence(heading):
+    model = read(f"#,Sequence,{heading},Cut set value,BE prob\n1,S1,A,0.01,0.01\n1,S2,B,0.1,0.1\n")
+    assert [term.args for term in model.gates["Cut sets"].args] == [("A",), ("B",)]
 
 
 def test_two_lists_are_not_added():
@@ -144,6 +151,7 @@ FAULTS = {
     "row 3: This cut set has no initiating event": ("Initiator,Cut set\nIE-TRIP,TANK\n,PUMP-A\n", EVENTS),
     "must be per year": (ROW_A_SET.replace("Frequency", "Frequency (/h)"), EVENTS),
     "more cells than there are headings": (ROW_A_SET.replace("TANK /", "TANK,/"), EVENTS),
+    "row 2: “A B” looks like a whole cut set": ("#,Cut set,Value\n1,A B,0.01\n,A C,0.002\n2,B C,0.001\n",),
     "no rows": ("Cut set,Value\n",),
     "not Open-PSA MEF, SAPHSOLVE input or": ("Dear colleague,\nthe model follows.\n",),
 }  # fmt: skip

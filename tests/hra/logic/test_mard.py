@@ -156,6 +156,7 @@ FAULTS = {
     "have no logic here: “BLEED”": flat_files(
         FTL=TEXTS["FTL"].rpartition("^EOS")[0], GTA="DEMO=\nBLEED, OR\n", FTD="DEMO=\nBLEED, , ,"
     ),
+    "holds no fault tree's logic": flat_files(FTL=""),
     "does not end in a full stop": flat_files(SQL=TEXTS["SQL"][:-4]),
     "DEMO.FTL, line 10: “SPA” is used here": flat_files(FTL=TEXTS["FTL"][:-3]),
     "type “TBL”": flat_files(FTL=TEXTS["FTL"].replace("2/2", "TBL")),

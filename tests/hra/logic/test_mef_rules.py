@@ -169,6 +169,10 @@ def alignment(name, house, **fractions):
 HOUSES = tag("model-data", define("house-event", "h"), define("house-event", "k"))
 ALIGNED = HOUSES + DATA + LOGIC.replace(refs("a b"), refs("a b h")).replace(refs("c d"), refs("c d k"))
 FIRST = alignment("first", "h", running=0.75, out=0.25)
+WITH_EVERYTHING = including(  # for the fuzzing test
+    main=model(TREE + started(tag("frequency", 2)) + FIRST + DELETE + EXCHANGE + xinclude("logic.xml")),
+    logic=model(ALIGNED),
+)
 
 
 def test_phases_are_weighted_by_their_time(tmp_path):

@@ -49,6 +49,14 @@ def test_the_order_of_the_files_changes_no_name():
     assert (one.gates, one.basic_events, one.initiators) == (other.gates, other.basic_events, other.initiators)
 
 
+def test_a_tree_with_other_logic_in_another_file_keeps_it():
+    other = saphsolve({4: "FEED"}, 1)
+    first_gate(other["saphiresolveinput"])["gatetype"] = "or"
+    found = exact([as_file(saphsolve({3: "FEED"})), as_file(other, "other")])
+    assert found["sequence:IE-TRIP/S3"] == pytest.approx(0.5 * (1 - 0.99 * 0.98))
+    assert found["sequence:IE-TRIP/S4"] == pytest.approx(0.5 * (1 - 0.99 * 0.9 * 0.8))
+
+
 def test_process_flags():
     model = read_plant([as_file(saphsolve(FEED={"processf": "I"}, BLEED={"processf": "W", "value": 0.06}))])
     assert model.process_flags == {"FEED": ProcessFlag("I"), "BLEED": ProcessFlag("W", "BLEED (event)")}
