@@ -8,10 +8,12 @@ import pytest
 from dtbase.core.problems import InputError
 from dtbase.core.spreadsheets import workbook
 from hra.logic import limits
+from hra.logic.compiled import compile_plant
 from hra.logic.cutsets import diagram_of
 from hra.logic.reading import read_plant
 from hra.logic.values import draw_values, point_values
 from tests.hra.logic.saphire import CHANCES, EVENTS, ROW_A_SET, ROW_AN_EVENT, TITLED, damage
+from tests.shared import shared
 
 
 def read(*texts):
@@ -167,3 +169,17 @@ def test_the_limit(monkeypatch):
     monkeypatch.setattr(limits, "LISTED_CUT_SETS", 2)
     with pytest.raises(InputError, match="limit of 2 cut sets"):
         read(ROW_AN_EVENT)
+
+
+def test_the_cut_sets_of_a_published_event_tree_give_its_published_value_as_a_list():
+    name = "pwr/ISL-RHR-CL.JSInp.gz"
+    with shared("plant/expected.csv").open() as table:
+        (published,) = (float(row["value"]) for row in csv.DictReader(table) if row["file"] == name)
+    plant = compile_plant(read_plant([(name, shared(f"plant/{name}").read_bytes())]), cutoff=1e-20, both=False)
+    lines = ["Initiator,IE frequency,Sequence,Frequency,Cut set"]
+    for figure in (each for each in plant.figures.values() if each.kind == "sequence"):
+        for each in figure.top_cut_sets(plant.point, 1000):
+            lines.append(f"{each.initiator},{each.weight},{figure.name},{each.value:.3E},{' '.join(each.events)}")
+    events = "Event,Probability\n" + "".join(f"{event},{value}\n" for event, value in plant.point.events.items())
+    listed = compile_plant(read("\n".join(lines), events), both=False)
+    assert listed.figures["end-state:Core damage"].value(listed.point) == pytest.approx(published, rel=1e-4)
