@@ -106,7 +106,7 @@ class _Project:
         return with_sequences(model, starts)
 
     def _descriptions(self) -> dict[tuple[str, str], str]:
-        labels = {}
+        labels: dict[tuple[str, str], str] = {}
         for kind, spaces in _DESCRIBED.items():
             for record in self._flat.records(kind):
                 for line in record.lines:
