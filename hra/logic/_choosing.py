@@ -66,8 +66,7 @@ class Solutions:
                     self.by_cut_sets[key] = self._truncated.initiator(_name(key), limits.FALLBACK_CUTOFF)
         for key in self._steps([key for key in self.gates if key in self.unsolved], 1):
             with self._naming(key):
-                (found,) = self._untied().gate_within_reach(_name(key))
-                self.by_cut_sets[key] = self._truncated.gate(_name(key), found.cutoff) if self._tied else [found]
+                self._truncate_gate(key, self._untied().cutoff_for(_name(key)))
                 self.notes.append(f"{described(key)} is too large for an exact figure, so it is by cut sets.")
 
     def solve_by_cut_sets(self, cutoff: float, both: bool) -> None:
@@ -80,7 +79,7 @@ class Solutions:
             self._gates_beside_trees(cutoff)
         for key in self._steps([key for key in self.gates if not self.figures(key)], self._done + 0.1):
             with self._naming(key):
-                self.by_cut_sets[key] = self._truncated.gate(_name(key), cutoff)
+                self._truncate_gate(key, cutoff)
         if both and can_be_exact:
             self._add_exact()
 
@@ -109,6 +108,14 @@ class Solutions:
                     self._build(key)
                 except TooLarge:
                     failures += 1
+
+    def _truncate_gate(self, key: str, cutoff: float) -> None:
+        self.by_cut_sets[key] = self._truncated.gate(_name(key), cutoff)
+        if self._truncated.lacks_complements(_name(key)):
+            self.notes.append(
+                f"{described(key)} has more than {limits.COMPLEMENTS} complemented events. They are taken as successes:"
+                " they delete cut sets, and are left out of the others."
+            )
 
     def _build(self, key: str) -> None:
         self.exact[key] = (self._exact.gate if key.startswith("gate:") else self._exact.initiator)(_name(key))

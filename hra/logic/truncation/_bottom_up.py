@@ -1,6 +1,6 @@
 """Finds cut sets gate by gate, dropping at each what lies below the cutoff. It needs no decision diagram."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from hra.logic._managers import TooLarge
 from hra.logic.truncation import limits
 from hra.logic.truncation._logic import Logic
 from hra.logic.truncation._rows import Sets, Subsets, consistent, is_among, stacked, tidied, trimmed
+from hra.logic.truncation._thresholds import thresholds
 from hra.logic.truncation.limits import Budget
 from hra.logic.truncation.table import Array, Rows, ranges
 
@@ -17,26 +18,34 @@ _GATE_WORK = 200  # a gate costs as much as so many cut sets, however few it has
 
 
 class BottomUp:
-    """Keeps every gate's cut sets of probability `least` or more, for all formulas that share the gate.
+    """Finds the cut sets of each of `roots` that have its least probability or more, and keeps those of every gate.
 
     A cut set that rests on a denial may yet be deleted further up. So it displaces a larger one only where the gate
     demands that denial of both.
     """
 
-    def __init__(self, logic: Logic, sets: Sets, least: float) -> None:
-        self._logic, self._sets, self._least = logic, sets, least
+    def __init__(self, logic: Logic, sets: Sets, roots: list[int], leasts: Sequence[float]) -> None:
+        self._logic, self._sets, self._roots, self._wanted = logic, sets, roots, leasts
+        self._leasts: dict[int, float] = {}
         self._found: dict[int, Rows] = {0: sets.rows([]), 1: sets.rows([[]])}
         self._held = 0
 
-    def cut_sets(self, roots: list[int], budget: Budget) -> list[Rows]:
+    def cut_sets(self, budget: Budget) -> list[Rows]:
+        """If the `budget` runs out, a further call goes on from there."""
         self._budget = budget
-        return [self._solve(root) for root in roots]
+        if not self._leasts:
+            self._leasts = thresholds(self._logic.circuit, self._sets.chances, self._roots, self._wanted, budget)
+        return [self._solve(root) for root in self._roots]
 
     def _solve(self, root: int) -> Rows:
         parts, waiting = self._logic.circuit.parts, [root]
         while waiting:
             if (number := waiting[-1]) in self._found:
                 waiting.pop()
+                continue
+            self._least = self._leasts[number]  # of the gate at hand
+            if self._least > 1:
+                self._keep(number, self._found[0])
             elif isinstance(part := parts[number], str):
                 self._keep(number, self._likely(self._sets.rows([[int(part)]])))
             elif part[0] == "not":
@@ -77,7 +86,7 @@ class BottomUp:
         events, gates = self._split(number)
         parts = self._logic.circuit.parts
         families = [self._likely(self._sets.rows([[int(parts[each])] for each in events]))]
-        families = [each for each in (*families, *(self._found[gate] for gate in gates)) if len(each)] or families
+        families = [each for each in (*families, *map(self._argument, gates)) if len(each)] or families
         rows = stacked(families)
         if len(families) == 1 or (rows[:, 0].all() and not len(self._shared(families))):
             return rows
@@ -91,9 +100,9 @@ class BottomUp:
         for gate in sorted(gates, key=lambda each: len(self._found[each])):
             is_first, so_far = so_far == 1, logic.join("and", (so_far, gate))
             if is_first or not len(rows):
-                rows = self._found[gate] if is_first else rows
+                rows = self._argument(gate) if is_first else rows
             else:
-                rows = self._both(so_far, rows, self._found[gate])
+                rows = self._both(so_far, rows, self._argument(gate))
         return rows
 
     def _both(self, number: int, first: Rows, second: Rows) -> Rows:
@@ -150,8 +159,14 @@ class BottomUp:
         """The literals that occur in more than one of `families`."""
         counts = np.zeros(len(self._sets.chances), np.intp)
         for rows in families:
-            counts[rows] += 1  # once for each family, however often it occurs there
+            is_in = np.zeros(len(counts), bool)
+            is_in[rows] = True
+            counts += is_in
         return np.flatnonzero(counts[1:] > 1) + 1
+
+    def _argument(self, number: int) -> Rows:
+        """Its cut sets that matter to the gate at hand. Another gate may have needed more."""
+        return self._likely(self._found[number]) if self._leasts[number] < self._least else self._found[number]
 
     def _likely(self, rows: Rows) -> Rows:
         return rows[self._sets.values(rows) >= self._least]

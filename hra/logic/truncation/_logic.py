@@ -27,7 +27,7 @@ class Logic:
     def __init__(
         self, model: PlantModel, literals: Mapping[str, int], impossible: Collection[str], complements: bool = True
     ) -> None:
-        self._model, self._literals, self._with_complements = model, literals, complements
+        self._model, self._literals, self.with_complements = model, literals, complements
         self._source = Circuit({**model.gates, **model.houses}, dict.fromkeys(impossible, False))
         self.circuit = Circuit({})
         self._plain, self._complemented = {0: 0, 1: 1}, {0: 1, 1: 0}  # by the number in the source
@@ -85,6 +85,10 @@ class Logic:
             part = rows[at : at + _PART]
             parts.append((self._test(number, part, granted, range(rows.shape[1])) & (part.T > 0)).any(axis=0))
         return np.concatenate(parts)
+
+    def count_complements(self, roots: Sequence[int]) -> int:
+        parts = (self.circuit.parts[number] for number in self.circuit.reached(roots))
+        return sum(int(part) & 1 for part in parts if isinstance(part, str))
 
     def size(self, number: int) -> int:
         return len(self._below(number))
@@ -147,7 +151,7 @@ class Logic:
         return plain[root]
 
     def _negation(self, number: int) -> int:
-        if self._with_complements and isinstance(name := self._source.parts[number], str):
+        if self.with_complements and isinstance(name := self._source.parts[number], str):
             return self._literal(name, complemented=True)
         return self._deny(self._plain[number])
 

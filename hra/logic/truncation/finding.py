@@ -14,6 +14,7 @@ from hra.logic.truncation._bottom_up import BottomUp
 from hra.logic.truncation._logic import Logic
 from hra.logic.truncation._rows import Sets, consistent
 from hra.logic.truncation._substituting import Substitutions, lifted
+from hra.logic.truncation._trying import try_all
 from hra.logic.truncation._walking import walk
 from hra.logic.truncation.limits import Budget, TooMany
 from hra.logic.truncation.table import SLACK, Array, Rows, Table
@@ -40,6 +41,7 @@ class Finder:
     def __init__(self, model: PlantModel, point: Values, tied: Mapping[str, float], pulse: Callable[[], None]) -> None:
         self.events = tuple(model.basic_events)
         self.room = limits.CUT_SETS
+        self.without_complements: set[str] = set()  # the top gates whose complemented events were taken as successes
         self._model, self._pulse = model, pulse
         self._literals = {name: 2 * index + 2 for index, name in enumerate(self.events)}
         self._final = Sets(highest_chances(self.events, point, tied))
@@ -48,17 +50,22 @@ class Finder:
         self._impossible = [name for name, literal in self._literals.items() if not self._sets.chances[literal]]
 
     def find(
-        self, paths: Sequence[Path], leasts: Sequence[float], budget: Budget | None = None, complements: bool = True
+        self, paths: Sequence[Path], leasts: Sequence[float], budget: Budget | None = None, gate: str = ""
     ) -> list[Table]:
-        """The cut sets of each path that have its least chance or more. Raises TooLarge.
+        """The cut sets of each path, or of each phase of a `gate`, that have its least chance or more. Raises TooLarge.
 
-        With a `budget` they are found from the bottom up, within it.
+        With a `budget` they are found within it, and no diagram is built.
         """
         if self._model.only_cut_sets:
             found = [self._listed(path) for path in paths]
         else:
-            logic = Logic(self._model, self._literals, self._impossible, complements)
-            roots = [logic.add_path(path) if least <= 1 else 0 for path, least in zip(paths, leasts, strict=True)]
+            logic = Logic(self._model, self._literals, self._impossible)
+            roots = [logic.add_path(path) for path in paths]
+            if gate and logic.count_complements(roots) > limits.COMPLEMENTS:
+                self.without_complements.add(gate)
+                logic = Logic(self._model, self._literals, self._impossible, complements=False)
+                roots = [logic.add_path(path) for path in paths]
+            roots = [root if least <= 1 else 0 for root, least in zip(roots, leasts, strict=True)]
             found = self._search(logic, roots, leasts, budget)
         tables, budget = [], Budget(self._pulse)
         for least in leasts:
@@ -72,18 +79,24 @@ class Finder:
         return tables
 
     def _search(self, logic: Logic, roots: list[int], leasts: Sequence[float], budget: Budget | None) -> list[Rows]:
-        """Both ways give the same cut sets. Few are found sooner from the bottom up, and many in the diagram."""
-        bottom_up = BottomUp(logic, self._sets, min([1.0, *leasts]))
+        """All ways give the same cut sets. Few are found sooner from the bottom up, and many in the diagram."""
+        if not logic.with_complements:
+            with suppress(TooLarge):
+                wanted = zip(roots, leasts, strict=True)
+                return [
+                    try_all(logic, root, self._sets, least, budget or Budget(self._pulse)) for root, least in wanted
+                ]
+        bottom_up = BottomUp(logic, self._sets, roots, leasts)
         if budget:
-            return bottom_up.cut_sets(roots, budget)
+            return bottom_up.cut_sets(budget)
         with suppress(TooLarge):
-            return bottom_up.cut_sets(roots, Budget(self._pulse, limits.QUICK_WORK))
+            return bottom_up.cut_sets(Budget(self._pulse, limits.QUICK_WORK))
         try:
             return self._by_diagram(logic, roots, leasts)
         except TooMany:
             raise
         except TooLarge:
-            return bottom_up.cut_sets(roots, Budget(self._pulse))  # it goes on where it stopped
+            return bottom_up.cut_sets(Budget(self._pulse))  # it goes on where it stopped
 
     def _by_diagram(self, logic: Logic, roots: list[int], leasts: Sequence[float]) -> list[Rows]:
         found: list[Rows] = []

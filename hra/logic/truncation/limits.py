@@ -9,12 +9,15 @@ from hra.logic._managers import TooLarge
 LOWEST_CUTOFF = 1e-100
 CUT_SETS = 12_000_000  # of a whole model
 HELD = 30_000_000  # cut sets of all gates together, while they are combined from the bottom up
+TRIED = 5_000_000  # sets of events, where each is tried
+COMPLEMENTS = 50  # complemented events in one top gate; more would multiply its cut sets past all limits
 SECONDS = 120  # of processor time, for one top gate or initiating event
 
 # Work is counted in cut sets handled, not in time, so that every machine comes to the same result.
 QUICK_WORK = 3_000_000  # from the bottom up, before the decision diagram is tried
 GATES_WORK = 500_000  # for all top gates of a model that also has event trees
-FALLBACK_WORK = 40_000_000  # for a top gate that is too large to be exact, in search of a cutoff
+FALLBACK_WORK = 30_000_000  # for a top gate that is too large to be exact, in search of a cutoff
+FALLBACK_SHARE = 1e-5  # of its figure, below which that search need not go
 FALLBACK_CUTOFF = 1e-12  # for event trees that are too large to be exact
 
 # The exact solution is tried beside the cut sets within these.

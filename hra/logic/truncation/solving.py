@@ -32,40 +32,45 @@ class Truncated:
         self._finder = Finder(model, point, tied, pulse)
 
     def gate(self, name: str, cutoff: float, budget: Budget | None = None) -> list[CutSetFigure]:
-        kept = self._kept(gate_paths(self._model, name), "", None, cutoff, budget)
+        paths = gate_paths(self._model, name)
+        tables = self._finder.find(paths, self._leasts(paths, None, cutoff), budget, name)
+        kept = (Kept(self._finder.events, x, factors=path.factors) for path, x in zip(paths, tables, strict=True))
         return [CutSetFigure("gate", name, "probability", (), cutoff=cutoff, kept=tuple(kept))]
 
-    def gate_within_reach(self, name: str) -> list[CutSetFigure]:
-        """At the lowest decade of cutoff that a fixed amount of work reaches."""
-        budget = Budget(self._pulse, limits.FALLBACK_WORK)
-        found: list[CutSetFigure] = []
-        for power in range(1, 21):
-            self._finder.room = limits.CUT_SETS
+    def lacks_complements(self, gate: str) -> bool:
+        return gate in self._finder.without_complements
+
+    def cutoff_for(self, gate: str) -> float:
+        """The first decade that lies well below the gate's figure, or the last that a fixed amount of work reaches."""
+        budget, reached, value = Budget(self._pulse, limits.FALLBACK_WORK), 1.0, 0.0
+        for power in range(1, 31):
+            self._finder.room, cutoff = limits.CUT_SETS, float(f"1e-{power}")
             try:
-                found = self.gate(name, float(f"1e-{power}"), budget)
+                (figure,) = self.gate(gate, cutoff, budget)
             except TooLarge:
-                if not found or not found[0].cut_set_count():
+                if not value:  # a figure of 0 would be no answer
                     raise
                 break
-        return found
+            reached, value = cutoff, figure.own_value(self._point)
+            if cutoff <= limits.FALLBACK_SHARE * value:
+                break
+        return reached
 
     def initiator(self, name: str, cutoff: float) -> list[CutSetFigure]:
         """Its sequences, and its part of each end state."""
         initiator = self._model.initiators[name]
         listed = list(targets_of(initiator, self._states))
-        kept = self._kept([path for path, _ in listed], name, initiator.frequency, cutoff)
+        paths = [path for path, _ in listed]
+        tables = self._finder.find(paths, self._leasts(paths, initiator.frequency, cutoff))
         parts: dict[Target, list[Kept]] = {}
-        for (_, targets), each in zip(listed, kept, strict=True):
+        for (path, targets), table in zip(listed, tables, strict=True):
+            kept = Kept(self._finder.events, table, name, path.sequence, path.factors, initiator.frequency)
             for target in targets:
-                parts.setdefault(target, []).append(each)
+                parts.setdefault(target, []).append(kept)
         return [CutSetFigure(*key, initiator.basis, (), name, (), cutoff, tuple(each)) for key, each in parts.items()]
 
-    def _kept(
-        self, paths: Sequence[Path], initiator: str, frequency: int | None, cutoff: float, budget: Budget | None = None
-    ) -> list[Kept]:
-        leasts = [least_chance(cutoff, weight_of(self._point, path.factors, frequency)) for path in paths]
-        tables = zip(paths, self._finder.find(paths, leasts, budget), strict=True)
-        return [Kept(self._finder.events, table, initiator, x.sequence, x.factors, frequency) for x, table in tables]
+    def _leasts(self, paths: Sequence[Path], frequency: int | None, cutoff: float) -> list[float]:
+        return [least_chance(cutoff, weight_of(self._point, path.factors, frequency)) for path in paths]
 
 
 def narrowed(figures: Sequence[Figure], model: PlantModel, point: Values, tied: Mapping[str, float]) -> list[Figure]:

@@ -128,7 +128,7 @@ def test_what_is_too_large_falls_back_to_cut_sets_and_says_so(monkeypatch):
     too_large(monkeypatch, "gate", "feed")
     plant = compile_plant(MODEL, STATES, fallback=True)
     methods = {key: plant.figures[key].method for key in ("gate:cooling", "gate:feed", "end-state:damage")}
-    assert list(methods.values()) == ["exact", "cut sets at 1E-20", "cut sets at 1E-12"]
+    assert list(methods.values()) == ["exact", "cut sets at 1E-9", "cut sets at 1E-12"]
     assert values(plant)["gate:feed"] == pytest.approx(1.009999e-4)
     assert not plant.unsolved and [each.count("too large for an exact") for each in plant.warnings] == [1, 1]
 

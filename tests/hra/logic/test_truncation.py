@@ -199,6 +199,22 @@ def test_where_the_diagram_does_not_fit_the_search_goes_on_from_the_bottom_up(mo
     assert expected and listed(compile_plant(model, cutoff=1e-9, both=False), "end-state:all") == expected
 
 
+@pytest.mark.parametrize("seed", range(2, 30, 3))
+@pytest.mark.parametrize("changed", [{}, {"TRIED": 0}, {"TRIED": 0, "QUICK_WORK": 0}])
+def test_a_gate_with_many_complemented_events_takes_them_as_successes(seed, changed, monkeypatch):
+    """Every set is tried; or they are found from the bottom up, or in the diagram."""
+    for name, value in {"COMPLEMENTS": -1, **changed}.items():
+        monkeypatch.setattr(limits, name, value)
+    model = replace(random_model(seed), initiators={}, end_states={}, fault_trees={"tree": ("G7", "G8")})
+    plant = compile_plant(model, cutoff=1.1e-4, both=False)
+    complete = [each for each in EVERY_SET if len(each) == len(EVENTS)]
+    for gate in ("G7", "G8"):
+        sets = minimal(each & set(EVENTS) for each in complete if holds(model, gate, each))
+        expected = [sorted(each) for each in sets if chance_of(each, plant.point.events) >= 1.1e-4]
+        assert listed(plant, f"gate:{gate}") == sorted(expected)
+    assert "taken as successes" in plant.warnings[0]
+
+
 def test_an_exclusive_or_is_the_events_with_one_anothers_complements():
     gates = {"odd": Gate("xor", ("a", "b", "c"))}
     sequences = {"fails": ["odd"], "works": [Gate("not", ("odd",))]}
