@@ -12,18 +12,20 @@ from django.core.exceptions import ValidationError
 from causalmodels.models import Factor
 from causalmodels.services.factors import create_factor, update_factor
 from causalmodels.services.files import import_file
-from dtbase.core import history
+from dtbase.core import history, review
 from dtbase.core.acceptance import declarations, selectors
 from dtbase.core.models import Tracked
 from dtbase.core.problems import InputError
 from evidence.services.duplicates import merge_references
+from hra.models.hfes import Hfe
 from hra.selectors.freezing import frozen
 from hra.selectors.releasing import contents_of
+from hra.services.hfes import update_hfe
 from sitedata.selectors.results import settings_of
 from sitedata.services.results import update_settings
 from tests.accepting import accept_all
 from tests.access.world import objects_of, undone, work
-from tests.building import approve, change, fresh
+from tests.building import approve, change, fresh, reference
 
 pytestmark = pytest.mark.slow
 
@@ -34,6 +36,7 @@ WORDS_ONLY = {
     "causalmodels.factor": {"level", "soteria", "sadt"},
     "evidence.reference": {"abstract", "keywords", "tags"},
     "sitedata.source": {"name"},
+    "hra.plant": {"description"},
 }
 # Nobody can edit these: they are set when the row is made, or moved only by the steps of review.
 NOT_EDITABLE = {
@@ -46,7 +49,7 @@ NOT_EDITABLE = {
     "sitedata.recordupload": {"source", "filename", "mapping", "erased", "removed"},
     "sitedata.narrativegrant": {"member", "removed"},
     "sitedata.decision": {"factor", "source", "record", "sampled"},
-    "sitedata.codemap": {"factor", "source"},
+    "sitedata.codemap": {"factor", "source", "column"},  # the source here has no second column of codes
     "hra.hfe": {"status", "retiring"},
     "hra.factortie": {"status", "retiring"},
     "hra.eventtie": {"status", "retiring"},
@@ -65,9 +68,9 @@ OTHER_VALUES = {
     "effect_state": ["good"],
     "left_out": [["Initial"]],
     "end_states": [{"Other": ["LOFW-1"]}],
-    "sparh": [{"task": "diagnosis"}],
+    "sparh": [{"method": "spar-h", "task": "diagnosis", "psfs": {}}],
+    "method": ["phoenix"],
     "levels": [["nominal", "nominal", "low"]],
-    "column": ["x"],
     "measure": [""],
 }
 FIXED_TABLE = b"""network n {}
@@ -119,6 +122,8 @@ def edit(cast, obj, name, value):
     if name == "merged_into":
         kept = type(obj).objects.get(pk=(value or {"id": obj.pk})["id"])
         merge_references(kept, actor=cast.admin, version=kept.version, duplicates={obj.pk: obj.version})
+    elif name == "release":
+        history.put_back(obj, {"basis": "release", "release": value}, reason="", **by)
     else:
         history.put_back(obj, {name: value}, reason="", **by)
 
@@ -160,8 +165,13 @@ def subjects(cast, objects):
     change(update_factor, objects["cause"], cast.analyst, synonyms=["leak"])
     period = {"start": "2024-01-01", "end": "2025-12-31", "demands": 1000}
     change(update_settings, settings_of(objects["models"]), cast.analyst, **period)
+    second_study = Hfe.objects.exclude(phoenix=None).first().phoenix  # so that its tie can take another method
+    tied = change(update_hfe, objects["tied-hfe"], cast.analyst, phoenix=second_study)
+    work()
+    review.approve(tied, actor=cast.reviewer, version=fresh(tied).version)
     read = [objects[kind] for kind in ("tied-hfe", "mined-source", "factors", "cause", "models", "links", "entries")]
     read += [objects["references"], objects["match-decisions"], loose, Factor.objects.get(model=tabled, name="B")]
+    read.append(reference(cast, "Uncited, U."))
     everything = [*read, *(obj for obj in objects.values() if isinstance(obj, Tracked))]
     for model in tracked_models():
         rows = [obj for obj in everything if type(obj) is model]
