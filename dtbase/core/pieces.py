@@ -16,6 +16,7 @@ from dtbase.core.memo import Memo
 PIECE_BYTES = 16_000  # on average
 _LONG_LIST = 50  # items
 _texts: Memo[str] = Memo(3_000)  # enough for a model of 100,000 entries
+_LARGEST_KEPT = 200_000  # bytes of a piece, which has no bound of its own: one item may be a link with long memos
 
 
 class Cut(NamedTuple):
@@ -23,18 +24,20 @@ class Cut(NamedTuple):
 
     items: list[Any]
     fingerprint: str
+    size: int  # in bytes, roughly
 
 
 def cut(items: list[Any]) -> list[Cut]:
     cuts = []
-    start, fingerprint = 0, hashlib.sha256()
+    start, size, fingerprint = 0, 0, hashlib.sha256()
     for end, item in enumerate(items, 1):
         written = _as_bytes(item)
+        size += len(written)
         fingerprint.update(written)
         # The checksum acts as a lot, which an item wins the more often the longer it is.
         if zlib.crc32(written) % PIECE_BYTES < len(written) or end == len(items):
-            cuts.append(Cut(items[start:end], fingerprint.hexdigest()))
-            start, fingerprint = end, hashlib.sha256()
+            cuts.append(Cut(items[start:end], fingerprint.hexdigest(), size))
+            start, size, fingerprint = end, 0, hashlib.sha256()
     return cuts
 
 
@@ -55,7 +58,10 @@ def _text(value: Any) -> str:
 
 
 def _text_of_items(piece: Cut) -> str:
-    return _texts.get(piece.fingerprint, lambda: canonical_text(piece.items)[1:-1])
+    def write() -> str:
+        return canonical_text(piece.items)[1:-1]
+
+    return _texts.get(piece.fingerprint, write) if piece.size <= _LARGEST_KEPT else write()
 
 
 def _as_bytes(item: Any) -> bytes:

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from typing import Any
 
+from django.core.exceptions import FieldError
 from django.db import models
 from django.db.models.fields.json import KeyTransform
 
+from dtbase.core import limits
 from dtbase.core.models.people import Project
 from dtbase.core.pieces import Cut, cut
 
@@ -33,9 +35,9 @@ class Piece(models.Model):
 class SharingJSONField(models.JSONField):
     """A JSON object that is written and read whole, but whose `lists` are stored as pieces if they are long.
 
-    Each of `lists` is a path such as "links" or "models.*.links", where * stands for every item of a list. A lookup in
-    the database finds null at those places, and all else as usual. The row has `project_id` and `kept_for_good`. One
-    that is not kept uses the pieces that exist and adds none, so that no piece ever needs deleting.
+    Each of `lists` is a path such as "links" or "models.*.links", where * stands for every item of a list. Lookups in
+    the database reach only the object's other keys. The row has `project_id` and `kept_for_good`. One that is not
+    kept uses the pieces that exist and adds none, so that no piece ever needs deleting.
     """
 
     def __init__(self, *args: Any, lists: Sequence[str] = (), **kwargs: Any) -> None:
@@ -48,15 +50,27 @@ class SharingJSONField(models.JSONField):
 
     def pre_save(self, model_instance: Any, add: bool) -> Any:
         document = super().pre_save(model_instance, add)
-        taken_out = []
+        long_lists = []
         for pattern in self.lists:
             for path, items in _lists_at(document, pattern.split("."), []):
                 cuts = cut(items)
                 if len(cuts) >= _FEWEST_PIECES:
-                    taken_out.append([path, _stored(cuts, model_instance.project_id, model_instance.kept_for_good)])
-        for path, _ in taken_out:
+                    long_lists.append((path, cuts))
+        size = sum(each.size for _, cuts in long_lists for each in cuts)
+        # A document is read and released as one value, so `value_limit` must see one that may be too large whole.
+        if not long_lists or size > limits.STORED_VALUE_BYTES:
+            return document
+        taken_out: list[Any] = []
+        for path, cuts in long_lists:
+            taken_out.append([path, _stored(cuts, model_instance.project_id, model_instance.kept_for_good)])
             document = _with_value(document, path, None)
-        return {**document, _TAKEN_OUT: taken_out} if taken_out else document
+        return {**document, _TAKEN_OUT: taken_out}
+
+    def get_transform(self, name: str) -> Any:
+        """A lookup of a list that is in pieces would find null, and only in large models. So it is always refused."""
+        if any(name == pattern.partition(".")[0] for pattern in self.lists):
+            raise FieldError(f"“{name}” may be stored in pieces, where no lookup reaches. Read all of “{self.name}”.")
+        return super().get_transform(name)
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
         document = super().from_db_value(value, expression, connection)
@@ -84,7 +98,7 @@ def _with_value(document: Any, path: _Path, value: Any) -> Any:
     """A copy of `document` that has `value` at `path`."""
     if not path:
         return value
-    changed = list(document) if isinstance(document, tuple) else copy(document)
+    changed: Any = list(document) if isinstance(document, tuple) else copy(document)
     changed[path[0]] = _with_value(document[path[0]], path[1:], value)
     return changed
 

@@ -3,6 +3,7 @@ import json
 from dataclasses import replace
 
 import pytest
+from django.core.exceptions import FieldError
 from django.db import IntegrityError, connection, transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,9 +15,10 @@ from causalmodels.selectors.inputs import official_inputs
 from causalmodels.services.entries import update_entry
 from causalmodels.services.importing import import_model
 from causalmodels.services.releases import create_release
-from dtbase.core import jobs, pieces
+from dtbase.core import jobs, limits, pieces
 from dtbase.core.documents import digest_of
 from dtbase.core.models.pieces import Piece
+from dtbase.core.problems import InputError
 from evidence.records import ReferenceRecord
 from hra.models.risk import RiskResult
 from tests.building import approve, change
@@ -139,3 +141,32 @@ def test_a_risk_result_shares_its_models_within_its_own_project(cast, small_piec
     assert len(large["links"]) == 500
     assert 0 < counts[0] == counts[1] == counts[2] / 2
     assert RiskResult.objects.values_list("inputs__hfes", flat=True).first() == mark
+
+
+def risk_result(cast, links):
+    document = {"models": [{"model": {"links": links}}]}
+    return RiskResult.objects.create(project=cast.project, inputs=document, data={}, trace={})
+
+
+def test_values_that_python_calls_equal_never_share_a_piece(cast, small_pieces):
+    for value in (1, 1.0, True, "1", 0, 0.0, False, None):
+        links = [{"id": number, "value": value} for number in range(200)]
+        stored = RiskResult.objects.values("inputs").get(pk=risk_result(cast, links).pk)["inputs"]
+        assert json.dumps(stored["models"][0]["model"]["links"]) == json.dumps(links)
+    assert Piece.objects.count() >= 8 * 3
+
+
+def test_the_limit_on_a_stored_value_holds_for_the_pieces_together(cast, small_pieces, monkeypatch):
+    monkeypatch.setattr(limits, "STORED_VALUE_BYTES", 50_000)
+    links = [{"memo": f"{number:1000}"} for number in range(60)]
+    with pytest.raises(InputError, match="The risk result cannot be stored"), transaction.atomic():
+        risk_result(cast, links)
+    risk_result(cast, links[:40])
+    assert Piece.objects.count() == 40
+
+
+def test_a_lookup_inside_a_shared_list_is_refused_rather_than_finding_nothing():
+    with pytest.raises(FieldError):
+        Result.objects.values_list("data__links")
+    with pytest.raises(FieldError, match="may be stored in pieces"):
+        RiskResult.objects.filter(inputs__models__0__id=1)
