@@ -1,8 +1,9 @@
 """Many analysts on one model: python -m benchmarks.load [--scale 10]
 
 Starts `dtbase serve` with its embedded parts and imports an example model of 200 factors and 5,000 entries, times
---scale. One analyst works alone, then all together, while their pages poll and refresh. Ends with status 1 after any
-error, lost update or wrong result, or if the 95th percentile of the actions is over 3 times that of the one alone.
+--scale. One analyst works alone, then all together, at the same real pace, while their pages poll and refresh. That
+takes over 20 minutes. Ends with status 1 after any error, lost update or wrong result, or if the 95th percentile of the
+actions is over 3 times that of the one alone.
 """
 
 import argparse
@@ -59,31 +60,17 @@ class Bench:
         self.work, self.cookies = self.database.fill(scale, people)
         self._watch(Run(), lambda: True)
 
-    def briskly(self, people: int, actions: int, pause: float, seed: int) -> Run:
-        left = iter(range(actions))
+    def warm_up(self) -> Run:
+        left = iter(range(_WARM_UP_ACTIONS))
+        return self._run([lambda: next(left, None) is not None] * min(_WARM_UP_PEOPLE, len(self.cookies)), seed=10)
 
-        def wait() -> bool:
-            time.sleep(pause)
-            return next(left, None) is not None
-
-        return self._run([wait] * min(people, len(self.cookies)), seed)
+    def alone(self, actions: int, pause: float) -> Run:
+        left, wait = iter(range(actions)), _paced(pause, seed=0)
+        return self._run([lambda: next(left, None) is not None and wait()], seed=2)
 
     def together(self, seconds: float) -> Run:
         end = time.monotonic() + seconds
-
-        def pauses(generator: random.Random) -> Callable[[], bool]:
-            due = time.monotonic() + generator.uniform(0, _PAUSE)
-
-            def wait() -> bool:
-                """The pace does not drop when the server is slow: a pause runs from the start of the action before."""
-                nonlocal due
-                time.sleep(max(min(due, end) - time.monotonic(), 0))
-                due = time.monotonic() + generator.uniform(0.5, 1.5) * _PAUSE
-                return time.monotonic() < end
-
-            return wait
-
-        return self._run([pauses(random.Random(user)) for user in self.cookies], seed=100)
+        return self._run([_paced(_PAUSE, user, end) for user in self.cookies], seed=100)
 
     def _run(self, pauses: Sequence[Callable[[], bool]], seed: int) -> Run:
         run, start, before = Run(), time.monotonic(), self._processor_time()
@@ -139,6 +126,23 @@ class Bench:
         return used
 
 
+def _paced(pause: float, seed: int, end: float = float("inf")) -> Callable[[], bool]:
+    """One person's wait before each action, which returns False once the `end` has come.
+
+    The pace does not drop when the server is slow: a pause runs from the start of the action before.
+    """
+    generator = random.Random(seed)
+    due = time.monotonic() + generator.uniform(0, pause)
+
+    def wait() -> bool:
+        nonlocal due
+        time.sleep(max(min(due, end) - time.monotonic(), 0))
+        due = time.monotonic() + generator.uniform(0.5, 1.5) * pause
+        return time.monotonic() < end
+
+    return wait
+
+
 def _p95(values: Sequence[float]) -> float:
     return float(np.percentile(values, 95))
 
@@ -179,7 +183,8 @@ def _verdict(bench: Bench, runs: Sequence[Run]) -> bool:
     errors = [error for run in runs for error in run.log.errors]
     faults = list(bench.database.faults(bench.work))
     ratio = _p95(together.times) / _p95(alone.times)
-    print(f"Pace: {len(together.times) / together.seconds:.1f} actions a second, for {together.seconds:.0f} s.")
+    print(f"Alone: {len(alone.times)} actions, one every {alone.seconds / len(alone.times):.1f} s.")
+    print(f"Together: {len(together.times) / together.seconds:.1f} actions a second, for {together.seconds:.0f} s.")
     print(f"Acknowledged writes: {done.total()} ({', '.join(f'{kind} {n}' for kind, n in sorted(done.items()))}).")
     print(f"Refused because someone else was first: {len(writes) - done.total()}.")
     print(f"Errors: {len(errors)}.", *errors[:10], sep="\n  ")
@@ -194,8 +199,8 @@ def main() -> None:
     parser.add_argument("--analysts", type=int, default=50)
     parser.add_argument("--web-processes", default="2")
     parser.add_argument("--seconds", type=float, default=120, help="that they work together")
-    parser.add_argument("--alone-actions", type=int, default=250)
-    parser.add_argument("--alone-pause", type=float, default=0.1, help="seconds between those; 5 is the real pace")
+    parser.add_argument("--alone-actions", type=int, default=200)
+    parser.add_argument("--alone-pause", type=float, default=_PAUSE, help="seconds between those; 5 is real")
     options = parser.parse_args()
     serving = importlib.import_module("tests.servers").serving  # by name: the tests carry no types
     with (
@@ -207,9 +212,9 @@ def main() -> None:
         django.setup()
         print("Importing the model…", file=sys.stderr)
         bench = Bench(server, options.scale, options.analysts)
-        runs = [bench.briskly(_WARM_UP_PEOPLE, _WARM_UP_ACTIONS, 0, seed=10)]
+        runs = [bench.warm_up()]
         print("One analyst works…", file=sys.stderr)
-        runs.append(bench.briskly(1, options.alone_actions, options.alone_pause, seed=2))
+        runs.append(bench.alone(options.alone_actions, options.alone_pause))
         print(f"{options.analysts} analysts work…", file=sys.stderr)
         runs.append(bench.together(options.seconds))
         work = bench.work

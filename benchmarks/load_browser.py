@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 
 _SCRIPT = (Path(__file__).resolve().parents[1] / "static" / "js" / "live.js").read_text()
 _LIVE = {name: int(value) / 1000 for name, value in re.findall(r"^const (\w+)_MS = (\d+);", _SCRIPT, re.MULTILINE)}
-_BODY = re.compile(rb'<body data-pulse="([^"]+)" data-stamp="(\d+)"')
+_BODY = re.compile(rb'<body [^>]*data-pulse="([^"]+)" data-stamp="(\d+)"')
 _BEHIND = re.compile(rb'id="result" class="result \w+ behind"')
 _IDLE_SECONDS = 30  # well before the server closes an idle connection
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from benchmarks import load_database
 from benchmarks.load_analyst import Work, Write
+from benchmarks.load_browser import Answer, _Page
 from causalmodels.models import Entry
 from causalmodels.services.entries import update_entry
 from causalmodels.services.importing import import_model
@@ -31,3 +32,17 @@ def test_lost_writes_and_old_results_are_reported(cast, work, monkeypatch):
     assert f"Entry {entry.pk} holds" in faults(replace(edit, acknowledged=False))
     for kind, word in (("add", "new entries"), ("comment", "comments"), ("approve", "approvals")):
         assert f"{word} are not the acknowledged ones" in faults(edit, replace(edit, kind=kind, text="Lost"))
+
+
+def test_its_browser_can_follow_todays_page(cast, built, pages, work):
+    def opened():
+        url = built.model.get_absolute_url()
+        return _Page(url, Answer(200, pages(cast.viewer).get(url).content, "", 0))
+
+    entry = Entry.objects.first()
+    update_entry(entry, actor=cast.analyst, version=entry.version, strength=0.123)
+    page = opened()
+    assert page.result_behind
+    assert str(pages(cast.viewer).get(page.pulse).json()["stamp"]) == page.stamp
+    work("quantify")
+    assert not opened().result_behind
