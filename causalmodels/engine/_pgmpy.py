@@ -3,14 +3,23 @@
 from typing import Any
 
 from networkx import DiGraph
+from pgmpy.factors.discrete import TabularCPD
 from pgmpy.inference import VariableElimination
 from pgmpy.models import DiscreteBayesianNetwork
 
 from causalmodels.engine._network import Array
 
 
+def checked_table(variable: int, rows: Array, causes: list[int], sizes: list[int]) -> Any:
+    """pgmpy's table from one row for each combination of the causes' states."""
+    table = TabularCPD(variable, rows.shape[1], rows.T, causes, sizes)
+    if not table.is_valid_cpd():
+        raise ValueError(f"The rows of table {variable} do not sum to 1.")
+    return table
+
+
 def joint_distribution(tables: list[Any], variables: list[int], order: Any) -> Array:
-    """`tables` are the TabularCPDs of `variables` and of all that leads to them."""
+    """`tables` are the `checked_table` of each of `variables` and of all that leads to them."""
     network = _Network()
     # These edges have no cycle, and `add_edge` would search for one each time.
     DiGraph.add_edges_from(network, [(cause, table.variable) for table in tables for cause in table.variables[1:]])
@@ -26,6 +35,10 @@ class _Network(DiscreteBayesianNetwork):
 
     def get_cpds(self, node: Any = None) -> Any:
         return self.cpds if node is None else self.by_factor[node]
+
+    def check_model(self) -> bool:
+        """Each table was checked when it was made, and the edges are taken from the tables."""
+        return True
 
 
 class _Bucket(list[Any]):

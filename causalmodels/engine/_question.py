@@ -41,16 +41,16 @@ class Question:
     def backward_chunk(self) -> int:
         """The same where a backward pass follows, for which every array is kept.
 
-        NumPy's fixed cost for each row of an array outweighs the arithmetic of 64 samples, so this is as long as
-        memory allows. Its length changes no digit, except with a single sample or with fitted strengths: there NumPy
-        may add in another order, so the length stays the one with which stored releases were computed.
+        NumPy's fixed cost for each row of an array outweighs the arithmetic of 64 samples, and a chunk that far
+        outgrows the processor's cache is slow too. Its length changes no digit, except with a single sample or with
+        fitted strengths: there NumPy may add in another order, so it stays as when stored releases were computed.
         """
         fitted = any(isinstance(factor.update, StrengthUpdate) for factor in self.network.factors)
         if fitted or self._budgeted_chunk == 1:
             return self._budgeted_chunk
         table_cells = sum(len(batch.owners) * math.prod(batch.shape) for batch in self.plan.batches)
         cells = 2 * self.sampler.held + self.plan.work + 8 * table_cells  # two streams; tables with their slopes
-        return max(fitting(cells // 2), self._budgeted_chunk)  # twice the room of a forward pass
+        return max(fitting(cells), self._budgeted_chunk)
 
     @cached_property
     def backward_plan(self) -> Plan:

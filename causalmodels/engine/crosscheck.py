@@ -22,6 +22,7 @@ from dtbase.core.limits import TABLE_CELLS
 _TOLERANCE = 1e-9
 _ALL_CELLS = 4 * TABLE_CELLS
 _ANY_ORDER = 2**22  # if even the joint table is this small, pgmpy may choose its own order
+_KEPT_CELLS = 512  # a larger table is not kept for the next check
 _BUDGET = 400_000  # for the factors other than the target, in the units of `_Peer.spent`
 
 # An order depends only on the structure, which most edits leave as it is.
@@ -95,12 +96,11 @@ class _Peer:
 
     def _cpd(self, factor: int, fixed: bool) -> Any:
         """pgmpy's table for the factor, built once for all queries."""
-        from pgmpy.factors.discrete import TabularCPD
-
         if (factor, fixed) not in self.tables:
-            size, causes = self.sizes[factor], [] if fixed else self.causes[factor]
-            rows = np.eye(size)[:1] if fixed else _table(self.nodes[factor])
-            self.tables[factor, fixed] = TabularCPD(factor, size, rows.T, causes, [self.sizes[each] for each in causes])
+            node, causes = self.nodes[factor], () if fixed else tuple(self.causes[factor])
+            sizes = tuple([self.sizes[each] for each in causes])
+            build = _kept_peer_table if math.prod(sizes) * len(node.states) <= _KEPT_CELLS else _peer_table
+            self.tables[factor, fixed] = build(node, factor, causes, sizes, fixed)
         return self.tables[factor, fixed]
 
     def _order(self, kept: list[int], causes: list[list[int]], variables: list[int]) -> Any:
@@ -126,6 +126,17 @@ class _Peer:
                 self.spent += work // 10
                 return [kept[own] for own, _ in elimination if kept[own] not in variables]
         raise _DoesNotFit("with them the network is too densely linked")
+
+
+def _peer_table(node: Node, factor: int, causes: tuple[int, ...], sizes: tuple[int, ...], fixed: bool) -> Any:
+    from causalmodels.engine._pgmpy import checked_table
+
+    rows = np.eye(len(node.states))[:1] if fixed else _table(node)
+    return checked_table(factor, rows, list(causes), list(sizes))
+
+
+# An approval changes the table of one factor, and pgmpy changes none.
+_kept_peer_table = lru_cache(maxsize=4096)(_peer_table)
 
 
 def _table(node: Node) -> Array:

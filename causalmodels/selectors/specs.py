@@ -140,7 +140,8 @@ def _reference_records(ids: set[int]) -> tuple[dict[str, ReferenceRecord], dict[
         if merged_into:
             records[str(merged_into)] = kept[merged_into].to_record()
         else:
-            records[str(pk)] = ReferenceRecord(*[tuple(value) if type(value) is list else value for value in values])
+            frozen: list[Any] = [tuple(value) if type(value) is list else value for value in values]
+            records[str(pk)] = ReferenceRecord(*frozen)
     return records, merged
 
 
