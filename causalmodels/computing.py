@@ -104,21 +104,22 @@ def recompute_release(job: Job) -> None:
 def _result(model: CausalModel, kind: Kind, inputs: ModelSpec, trace: ResultTrace) -> Result:
     """The standing result if nothing behind it changed, else a new one, not yet saved."""
     document = to_document(inputs)
-    identity = {"digest": digest_in_pieces(document), "trace": trace}
-    standing: Result | None = kind_named(kind).unchanged(model.pk, **identity)
+    digest = digest_in_pieces(document)
+    standing: Result | None = kind_named(kind).unchanged(model.pk, digest=digest, trace=trace)
     if standing:
         return standing
+    result = Result(project_id=model.project_id, model=model, kind=kind, inputs=document, digest=digest, trace=trace)
+    # A new draft link changes only the trace, which names it as omitted.
+    same = Result.objects.filter(standings__model=model, kind=kind, digest=digest, **kind_named(kind).stamp)
+    if computed := same.values_list("options", "data", "cross_check").first():
+        result.options, result.data, result.cross_check = computed
+        return result
     values = quantify(inputs)
-    return Result(
-        project_id=model.project_id,
-        model=model,
-        kind=kind,
-        inputs=document,
-        options={"target": values.target.name, "state": values.target.state, "aggregation": inputs.aggregation},
-        data=result_data(values),
-        cross_check=cross_check_data(cross_check(inputs, values)) if kind != Kind.PREVIEW else None,
-        **identity,
-    )
+    result.options = {"target": values.target.name, "state": values.target.state, "aggregation": inputs.aggregation}
+    result.data = result_data(values)
+    if kind != Kind.PREVIEW:
+        result.cross_check = cross_check_data(cross_check(inputs, values))
+    return result
 
 
 @transaction.atomic

@@ -20,11 +20,13 @@ from causalmodels.views.common import find_model, link_counts, model_frame
 from causalmodels.views.links import link_context
 from dtbase.core.database import snapshot
 from dtbase.core.downloads.mode import rows_shown
+from dtbase.core.memo import Memo
 from dtbase.core.models import Role
 from dtbase.core.pages import Request, onward, whole_number
 from dtbase.core.templatetags.display import history_url
 
 _RANKED = 40
+_entry_counts: Memo[int] = Memo(64)  # in a large model, counting takes longer than all other queries of the page
 
 
 def result_context(request: Request, model: CausalModel) -> dict[str, Any]:
@@ -53,7 +55,8 @@ def diagram(request: Request, pk: int) -> HttpResponse:
     numbers = context["numbers"]
     target = numbers.target["id"] if numbers else model.target_id
     context["diagram"] = model_diagram(model, context["kind"], numbers, {target: "target"} if target else {})
-    context["entry_count"] = Entry.objects.filter(link__model=model, link__removed=False, removed=False).count()
+    entries = Entry.objects.filter(link__model=model, link__removed=False, removed=False)
+    context["entry_count"] = _entry_counts.get((model.pk, model.revision), entries.count)
     return render_with_diagram(request, "causalmodels/diagram.html", context)
 
 

@@ -15,7 +15,7 @@ from causalmodels.services.links import create_link
 from dtbase import __version__
 from dtbase.core import jobs
 from evidence.services.references import update_reference
-from tests.building import BRIEFING_POOR, approve, change, entry, probability
+from tests.building import BRIEFING_POOR, approve, change, entry, probability, reference
 
 
 def test_a_result_carries_its_inputs_and_its_check(cast, built, api):
@@ -200,3 +200,28 @@ def test_a_result_from_after_an_upgrade_gets_its_own_analysis(cast, built, work,
     assert outlook(built.model, "official").numbers.analysis is None
     work()
     assert outlook(built.model, "official").numbers.analysis.software == "99"
+
+
+def test_a_new_draft_link_is_named_without_computing_the_same_numbers_again(cast, built, work, monkeypatch):
+    cause = create_factor(actor=cast.analyst, model=built.model, name="Lighting")
+    work("quantify")
+    before = outlook(built.model, "official").numbers.result
+    monkeypatch.setattr(computing, "quantify", lambda spec: pytest.fail("The inputs are the same."))
+    link = create_link(actor=cast.analyst, cause=cause, effect=built.link.effect)
+    work("quantify")
+    after = outlook(built.model, "official").numbers
+    assert [each["link"] for each in after.omitted_links] == [link.pk]
+    assert after.result.pk != before.pk
+    assert (after.result.options, after.result.cross_check) == (before.options, before.cross_check)
+    assert probability(built.model) == pytest.approx(BRIEFING_POOR)
+
+
+def test_the_count_of_entries_on_the_diagram_follows_each_edit(cast, built, pages):
+    def counts():
+        return pages(cast.viewer).get(built.model.get_absolute_url()).text
+
+    assert "2 entries<" in counts()
+    added = entry(cast.analyst, built.link, reference(cast, "Other, B."), 0.5)
+    assert "3 entries<" in counts()
+    change(update_entry, added, cast.analyst, removed=True)
+    assert "2 entries<" in counts()
