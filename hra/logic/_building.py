@@ -1,15 +1,10 @@
-"""From formulas to decision diagrams."""
+"""Formulas as one numbered graph, from which decision diagrams are built."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial, reduce
-from itertools import chain
-from operator import and_, or_, xor
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from oxidd.bdd import BDDManager
-
 from hra.logic import limits
-from hra.logic._managers import TooLarge, export, within
+from hra.logic._searching import diagrams_of
 from hra.logic.diagram import Diagram
 from hra.logic.formulas import Formula, Gate
 
@@ -122,8 +117,8 @@ class Circuit:
         odd = self._gate("xor", undecided) if len(undecided) > 1 else self._and_or("or", undecided)
         return self._not(odd) if numbers.count(1) % 2 else odd
 
-    def _gate(self, op: str, numbers: tuple[int, ...], least: int = 0) -> int:
-        part = (op, numbers, least, 0)
+    def _gate(self, op: str, numbers: tuple[int, ...], least: int = 0, most: int = 0) -> int:
+        part = (op, numbers, least, most)
         number = self._shared.setdefault(part, len(self.parts))
         if number == len(self.parts):
             self.parts.append(part)
@@ -144,82 +139,6 @@ class Circuit:
 
     def build(self, roots: Sequence[int], limit: int | None = None, room: int = limits.KEPT_NODES) -> list[Diagram]:
         """Raises TooLarge past `limit` nodes at work, or `room` nodes in the results together."""
-        new = {number: place for place, number in enumerate(self.reached([0, 1, *roots]))}
-        parts = [self.parts[number] for number in new]
-        parts = [(p[0], tuple(map(new.__getitem__, p[1])), *p[2:]) if p.__class__ is tuple else p for p in parts]
-        attempts = [partial(_attempt, parts, [new[root] for root in roots], room, order) for order in _ORDERS]
-        return within(limit or limits.NODES, BDDManager, sum(part.__class__ is str for part in parts), attempts)
-
-
-def _attempt(parts: list[Any], roots: Sequence[int], room: int, order: "_Order", manager: Any) -> list[Diagram]:
-    ordered = order(parts, roots)
-    functions: list[Any] = [None] * len(parts)
-    functions[:2] = manager.false(), manager.true()
-    depth = [0] * len(parts)  # the place of each part's first event in the order
-    for level, number in enumerate(ordered):
-        functions[number], depth[number] = manager.var(level), level
-    for number, part in enumerate(parts):
-        if part.__class__ is tuple:
-            op, numbers, least, most = part
-            # Starting with the argument that lies deepest puts each next one on top, where it is cheap to add.
-            deepest_first = sorted(numbers, key=depth.__getitem__, reverse=True)
-            depth[number] = depth[deepest_first[-1]]
-            args = list(map(functions.__getitem__, numbers if op == "imply" else deepest_first))
-            fold = _FOLDS.get(op)
-            functions[number] = reduce(fold, args) if fold else _other(op, args, least, most, manager)
-    names = [parts[number] for number in ordered]
-    made: dict[int, Diagram] = {}
-    for root in set(roots):
-        made[root] = export(functions[root], names)
-        if (room := room - len(made[root].nodes)) < 0:
-            raise TooLarge(f"The decision diagrams outgrew the limit of {limits.KEPT_NODES:,} nodes together.")
-    return [made[root] for root in roots]
-
-
-_FOLDS = {"and": and_, "or": or_, "xor": xor}
-
-
-def _other(op: str, args: list[Any], least: int, most: int, manager: Any) -> Any:
-    if op in ("not", "nor"):
-        return ~reduce(or_, args)
-    if op == "nand":
-        return ~reduce(and_, args)
-    if op == "iff":
-        return args[0].equiv(args[1])
-    if op == "imply":
-        return args[0].imp(args[1])
-    if op not in ("atleast", "cardinality"):
-        raise ValueError(f"There is no gate of the kind {op!r}.")
-    top = least if op == "atleast" else most + 1
-    reached = [manager.true(), *[manager.false()] * top]  # reached[k]: at least k of the arguments so far
-    for seen, arg in enumerate(args, 1):
-        for k in range(min(seen, top), max(0, least - 1 - len(args) + seen), -1):
-            reached[k] = arg.ite(reached[k - 1], reached[k])
-    return reached[least] if op == "atleast" else reached[least] & ~reached[top]
-
-
-_Order = Callable[[list[Any], Sequence[int]], list[int]]
-
-
-def _gates_first(parts: list[Any], roots: Sequence[int]) -> list[int]:
-    """Depth first, with a gate's own events after those of the gates below it. The best of ten on the Aralia trees."""
-    named = chain(chain.from_iterable([part[1] for part in parts if part.__class__ is tuple]), roots)
-    return [number for number in dict.fromkeys(named) if parts[number].__class__ is str]
-
-
-def _light_first(parts: list[Any], roots: Sequence[int]) -> list[int]:
-    """Depth first, smallest argument first. It suits long chains of gates, on which the other order is at its worst."""
-    weights: list[float] = []
-    for part in parts:
-        weights.append(sum(weights[each] for each in part[1]) if isinstance(part, tuple) else 1.0)
-    seen: dict[int, None] = {}
-    waiting = [*range(len(parts)), *reversed(roots)]
-    while waiting:
-        if (number := waiting.pop()) not in seen:
-            seen[number] = None
-            if isinstance(parts[number], tuple):
-                waiting += sorted(parts[number][1], key=weights.__getitem__)[::-1]
-    return [number for number in seen if isinstance(parts[number], str)]
-
-
-_ORDERS: tuple[_Order, ...] = (_gates_first, _light_first)
+        parts = self.parts
+        gates = {number: parts[number] for number in self.reached(roots) if parts[number].__class__ is tuple}
+        return diagrams_of(gates, roots, parts, limit or limits.NODES, room)

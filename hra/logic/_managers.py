@@ -24,8 +24,10 @@ from hra.logic.diagram import Diagram
 
 T = TypeVar("T")
 
-_SIZES = (1 << 14, 1 << 19)
-_OUTGREW = "The decision diagram outgrew the limit of {:,} nodes."
+SMALL = 1 << 14  # the nodes of a manager that is kept for the next use
+_SIZES = (SMALL, 1 << 19)
+OUTGREW = "The decision diagram outgrew the limit of {:,} nodes."
+TOO_SLOW = "The decision diagram was not finished within the limit of {} seconds."
 _SHALLOW = 1_000  # OxiDD recurses once for each event, which an ordinary stack bears up to here
 _STACK_PER_EVENT = 1024
 _idle: dict[tuple[int, Any], list[Any]] = {}  # small managers by process: a new one starts two threads
@@ -50,15 +52,20 @@ def within(limit: int, kind: Any, events: int, attempts: Sequence[Callable[[Any]
     for size in _SIZES:
         if 4 * events < size:
             with suppress(DDMemoryError):
-                return _run(min(size, limit), kind, events, attempts[: 1 if size == _SIZES[0] < limit else None])
+                return run_here(min(size, limit), kind, events, attempts[: 1 if size == SMALL < limit else None])
             if limit <= size:
-                raise TooLarge(_OUTGREW.format(limit))
-    order = pickle.dumps((limits.SECONDS, limit, kind, events, attempts))
+                raise TooLarge(OUTGREW.format(limit))
+    return run_apart(limit, kind, events, attempts, limits.SECONDS)
+
+
+def run_apart(limit: int, kind: Any, events: int, attempts: Sequence[Callable[[Any], T]], seconds: float) -> T:
+    """As `run_here`, but in another process, which is stopped after `seconds`. Raises TooLarge."""
+    order = pickle.dumps((seconds, limit, kind, events, attempts))
     command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     run = subprocess.run(command, input=order, capture_output=True, env=environment, check=False)
     if run.returncode == -signal.SIGPROF:
-        raise TooLarge(f"The decision diagram was not finished within the limit of {limits.SECONDS} seconds.")
+        raise TooLarge(TOO_SLOW.format(limits.SECONDS))
     if run.returncode < 0:
         raise TooLarge("The system stopped the building of the decision diagram, most likely for lack of memory.")
     if run.returncode:
@@ -74,17 +81,19 @@ def serve() -> None:
     seconds, limit, *work = pickle.load(sys.stdin.buffer)
     signal.setitimer(signal.ITIMER_PROF, seconds)
     try:
-        answer = _run(limit, *work), ""
+        answer = run_here(limit, *work), ""
     except DDMemoryError:
-        answer = None, _OUTGREW.format(limit)
+        answer = None, OUTGREW.format(limit)
     except TooLarge as error:
         answer = None, str(error)
     pickle.dump(answer, sys.stdout.buffer)
 
 
-def _run(size: int, kind: Any, events: int, attempts: Sequence[Callable[[Any], Any]]) -> Any:
-    def attempt(work: Callable[[Any], Any]) -> Any:
-        reusable = size == _SIZES[0] and events <= _SHALLOW
+def run_here(size: int, kind: Any, events: int, attempts: Sequence[Callable[[Any], T]]) -> T:
+    """The result of the first of `attempts` that fits in a manager of `size` nodes. Raises DDMemoryError."""
+
+    def attempt(work: Callable[[Any], T]) -> T:
+        reusable = size == SMALL and events <= _SHALLOW
         idle = _idle.setdefault((os.getpid(), kind), []) if reusable else []
         try:
             manager = idle.pop()
@@ -93,13 +102,19 @@ def _run(size: int, kind: Any, events: int, attempts: Sequence[Callable[[Any], A
             manager = kind(size + 2 * (_SHALLOW if reusable else events) + 2, max(size // 2, 1024), 1)
         if events > manager.num_vars():
             manager.add_vars(events - manager.num_vars())
-        result = work(manager)
-        if reusable:
-            manager.gc()
-            idle.append(manager)
-        return result
+        if not reusable:
+            return work(manager)
+        try:
+            result = [work(manager)]
+        except DDMemoryError:
+            result = []  # the error holds on to the nodes until this block is left
+        manager.gc()
+        idle.append(manager)
+        if not result:
+            raise DDMemoryError("out of nodes")
+        return result[0]
 
-    def run() -> Any:
+    def run() -> T:
         for work in attempts[:-1]:
             with suppress(DDMemoryError):
                 return attempt(work)
