@@ -7,11 +7,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hra.logic.compiled import CompiledPlant
 from hra.logic.diagram import Diagram
 from hra.logic.figures import Figure
 from hra.logic.model import PlantModel
+from hra.logic.modular import Chain, ModularDiagram, Module
 from hra.logic.terms import Fraction, Term
 from hra.logic.truncation.figure import CutSetFigure, Kept
 from hra.logic.truncation.table import Table
@@ -39,9 +41,11 @@ def dump(plant: CompiledPlant) -> bytes:
         numbers = [kept.setdefault(each, len(kept)) for each in figure.kept]
         return [*row, (figure.cutoff, numbers, figure.beside and written(figure.beside))]
 
+    figures = [written(each) for each in plant.figures.values()]
+    rows, nodes = _diagram_rows(list(diagrams))
     index = {
-        "figures": [written(each) for each in plant.figures.values()],
-        "diagrams": [(each.events, len(each.nodes), each.root) for each in diagrams],
+        "figures": figures,
+        "diagrams": rows,
         "unsummed": plant.unsummed,
         "solving": [plant.unsolved, plant.tied, plant.folded, plant.notes],
         "names": next(iter(kept)).names if kept else (),
@@ -50,7 +54,7 @@ def dump(plant: CompiledPlant) -> bytes:
     table = Table.joining([each.table for each in kept])
     arrays = {
         "index": np.frombuffer(json.dumps(index).encode(), np.uint8),
-        "nodes": np.concatenate([np.empty((0, 3), np.int32), *(each.nodes for each in diagrams)]),
+        "nodes": nodes,
         "literals": table.literals,
         "lengths": table.lengths,
     }
@@ -67,10 +71,7 @@ def load(model: PlantModel, content: bytes) -> CompiledPlant:
     with np.load(io.BytesIO(content)) as arrays:
         index, nodes = json.loads(arrays["index"].tobytes()), arrays["nodes"]
         kept = _kept(index, Table(arrays["literals"], arrays["lengths"])) if index.get("kept") else []
-    diagrams, start = [], 0
-    for events, size, root in index["diagrams"]:
-        diagrams.append(Diagram(tuple(events), nodes[start : start + size], root))
-        start += size
+    diagrams = _diagrams(index["diagrams"], nodes)
 
     def read(head: list[Any], rows: list[Any], unjoined: Sequence[Any] = (), truncated: Any = None) -> Figure:
         kind, name, basis, initiator = head
@@ -83,6 +84,40 @@ def load(model: PlantModel, content: bytes) -> CompiledPlant:
 
     figures = [read(*each) for each in index["figures"]]
     return CompiledPlant(model, {each.key: each for each in figures}, index["unsummed"], *index.get("solving", ()))
+
+
+def _diagram_rows(diagrams: list[Diagram]) -> tuple[list[Any], NDArray[np.int32]]:
+    """A row for each, and then one for each module. Expanding the modules would multiply the nodes."""
+    numbers: dict[Module, int] = {each: number for number, each in enumerate(diagrams)}
+    uses = {}
+    for each in diagrams:
+        if isinstance(each, ModularDiagram):
+            uses[each] = {name: numbers.setdefault(module, len(numbers)) for name, module in each.modules.items()}
+    rows: list[Any] = []
+    tables = [np.empty((0, 3), np.int32)]
+    for part in numbers:
+        if isinstance(part, Chain):
+            rows.append((part.events, part.states, part.outcome))
+            continue
+        plain = part.top if isinstance(part, ModularDiagram) else part
+        tables.append(plain.nodes)
+        rows.append((plain.events, plain.size, plain.root, *([uses[part]] if part in uses else [])))
+    return rows, np.concatenate(tables)
+
+
+def _diagrams(rows: list[Any], nodes: NDArray[np.int32]) -> list[Any]:
+    parts: list[Any] = []
+    start = 0
+    for events, size_or_states, root_or_outcome, *_ in rows:
+        if isinstance(size_or_states, list):
+            parts.append(Chain(tuple(events), tuple(size_or_states), root_or_outcome))
+        else:
+            parts.append(Diagram(tuple(events), nodes[start : start + size_or_states], root_or_outcome))
+            start += size_or_states
+    for number, row in enumerate(rows):
+        if len(row) > 3:
+            parts[number] = ModularDiagram(parts[number], {name: parts[module] for name, module in row[3].items()})
+    return parts
 
 
 def _kept(index: dict[str, Any], whole: Table) -> list[Kept]:
