@@ -21,7 +21,7 @@ FALLBACK_SHARE = 1e-5  # of its figure, below which that search need not go
 FALLBACK_CUTOFF = 1e-12  # for event trees that are too large to be exact
 
 # The exact solution is tried beside the cut sets within these.
-BESIDE_NODES = 1 << 19  # of one diagram, while it is built
+BESIDE_NODES = 2_000_000  # of one diagram, while it is built
 BESIDE_KEPT_NODES = 4_000_000
 BESIDE_FAILURES = 5  # after so many that were too large, no more are tried
 
