@@ -53,7 +53,7 @@ def settle(plant: Plant, report: Report = lambda fraction: None) -> None:
         model = read_plant(plants.files_in(plant.pk), plant.mission_time, plant.histograms)
         report(0.1)
         cutoff = plants.cutoff_for(model, plant.cutoff)
-        approved = plant_ties.approved_events(plant.project_id)
+        approved = plants.approved_events(plant.project_id)
         if result := _earlier_result(plant, cutoff, approved):
             _publish(plant, result=result, problems=[])
             return

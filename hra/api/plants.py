@@ -23,6 +23,7 @@ from hra.logic import outline
 from hra.logic.model import HISTOGRAM_READINGS
 from hra.models.plants import Plant, PlantCutSets, PlantFigure, PlantResult
 from hra.selectors import plant_figures, plants
+from hra.selectors.plant_ties import tied_or_not, ties_in
 from hra.services.plants import cancel_solving, solve_again, update_plant, upload_plant
 
 
@@ -262,7 +263,7 @@ class PlantViewSet(Marked, Removes):
     @action(detail=True, url_path="basic-events", filterset_class=None)
     def basic_events(self, request: Request, pk: str) -> Response:
         result, asked = self._result(), self._asked(PlantEventSearchSerializer)
-        rows = plants.tied_or_not(plants.events_like(result, asked["q"]), plants.ties_in(result), asked["tied"])
+        rows = tied_or_not(plants.events_like(result, asked["q"]), ties_in(result), asked["tied"])
         return self._paged(PlantEventSerializer, rows)
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
@@ -294,7 +295,7 @@ class PlantViewSet(Marked, Removes):
 
     def _outline(self, result: PlantResult, draw: Any, *given: Any) -> Response:
         model, place = plants.model_of(result), self._asked(PlantPlaceSerializer)
-        marked = outline.above(model, plants.ties_in(result))
+        marked = outline.above(model, ties_in(result))
         try:
             return Response(asdict(draw(model, *given, marked, place["name"], place["at"], place["start"])))
         except LookupError:

@@ -16,7 +16,6 @@ from hra.logic.model import PlantModel
 from hra.models.plants import DEFAULT_CUTOFF, Plant, PlantDiagrams, PlantFigure, PlantFile, PlantResult
 from hra.models.risk import EventTie
 from hra.result_kinds import PLANT_RESULT
-from hra.selectors.plant_ties import approved_events, ties_by_event
 
 if TYPE_CHECKING:
     from hra.logic.compiled import CompiledPlant
@@ -141,6 +140,11 @@ def compiled(result: PlantResult, tied: Collection[str] | None = None) -> "Compi
     return _narrowed(result, result.digest, frozenset(tied))
 
 
+def approved_events(project_id: int) -> set[str]:
+    ties = EventTie.objects.filter(project_id=project_id, removed=False, approval__isnull=False)
+    return set(ties.values_list("event", flat=True))
+
+
 def covers(result: PlantResult, tied: Collection[str]) -> bool:
     """Whether the solution holds for any HEPs of these events."""
     from hra.plant_solving import at_their_highest
@@ -166,17 +170,6 @@ def events_like(result: PlantResult, text: str) -> list[Event]:
     words = text.casefold().split()
     found = [e for e in basic_events(result).values() if all(w in f"{e.name} {e.label}".casefold() for w in words)]
     return sorted(found, key=lambda event: (bool(event.group), event.name.casefold()))
-
-
-def ties_in(result: PlantResult) -> dict[str, EventTie]:
-    return ties_by_event(result.project_id, model_of(result))
-
-
-def tied_or_not(events: list[Event], ties: Collection[str], wanted: str) -> list[Event]:
-    """`wanted` is "yes", "no", or anything else for all."""
-    if wanted not in ("yes", "no"):
-        return events
-    return [event for event in events if (event.name in ties) == (wanted == "yes")]
 
 
 def figures_like(result: PlantResult, text: str, kind: str = "", largest_first: bool = False) -> QuerySet[PlantFigure]:

@@ -19,8 +19,7 @@ from hra import signals
 from hra.logic.limits import check_size
 from hra.models.plants import CANCELLED, SOLVED_WITH, Plant, PlantFile, PlantResult
 from hra.result_kinds import PLANT_RESULT
-from hra.selectors.plant_ties import approved_events
-from hra.selectors.plants import covers, current_plant, misnamed, model_of, progress_of
+from hra.selectors.plants import approved_events, covers, current_plant, misnamed, model_of, progress_of
 
 _MEASURE = ("measure", "measure_name", "measure_unit")
 SETTINGS = (*SOLVED_WITH, *_MEASURE)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Q
+from django.template.loader import render_to_string
 
 from causalmodels.charts import bars
 from dtbase.core import jobs, pages
@@ -12,6 +13,7 @@ from hra.logic import outline
 from hra.models.plants import Plant, PlantCutSets, PlantFigure, PlantResult
 from hra.plant_charts import convergence_chart
 from hra.selectors import plant_figures, plants
+from hra.selectors.plant_ties import ties_in
 from hra.views.plant_logic import Context, Missing, choice, plant_page
 from hra.views.plants import contributions
 
@@ -91,15 +93,15 @@ def _figure(result: PlantResult, key: str) -> PlantFigure:
 
 
 def _described(figure: PlantFigure, cut_sets: Iterable[Any], first_rank: int = 1) -> list[Context]:
-    """As "hra/plants/_cut_sets.html" takes them. Each event is described once, however many sets hold it."""
-    model, ties, plant = plants.model_of(figure.result), plants.ties_in(figure.result), figure.result.plant
-    known: dict[str, Context] = {}
+    """As "hra/plants/_cut_sets.html" takes them. Each event is rendered once, however many sets hold it."""
+    model, ties, plant = plants.model_of(figure.result), ties_in(figure.result), figure.result.plant
+    known: dict[str, str] = {}
 
-    def described(names: Iterable[str]) -> list[Context]:
+    def described(names: Iterable[str]) -> list[str]:
         for name in names:
             if name not in known:
-                label = outline.event_label(model, name)
-                known[name] = {"name": name, "label": label, "tie": ties.get(name), "url": plant.event_url(name)}
+                about = {"label": outline.event_label(model, name), "tie": ties.get(name), "url": plant.event_url(name)}
+                known[name] = render_to_string("hra/plants/_event_in_set.html", {"name": name, **about})
         return [known[name] for name in names]
 
     rows = []

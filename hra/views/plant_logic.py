@@ -15,7 +15,7 @@ from hra.logic.expressions import parameters_in
 from hra.logic.model import UNITS, PlantModel
 from hra.models.plants import Plant, PlantResult
 from hra.selectors import plants
-from hra.selectors.plants import ties_in
+from hra.selectors.plant_ties import tied_or_not, ties_in
 from hra.views.plants import find_plant
 
 Context = dict[str, Any]
@@ -113,7 +113,7 @@ def events(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Co
     ties = ties_in(result)
     tied = choice(request, "tied", "Tie", {"": "Any", "yes": "Tied", "no": "Not tied"})
     found = plants.events_like(result, request.GET.get("q", ""))
-    rows = [event for event in plants.tied_or_not(found, ties, tied["chosen"]) if not event.variant_of]
+    rows = [event for event in tied_or_not(found, ties, tied["chosen"]) if not event.variant_of]
     rows.sort(key=lambda event: event.name not in ties)
     context = {"ties": ties, "choice": tied, "variants": plants.model_of(result).variants}
     return "events", context | {"page": pages.paginate(request, rows)}

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -60,8 +59,7 @@ def _figures(plant: Plant, result: PlantResult) -> dict[str, Any]:
     """End states come largest first, after any that have no figure."""
     figures = {each.name: each for each in result.figures.filter(kind="end-state").order_by("-value", "name")}
     placed = {name for listed in result.end_states.values() for name in listed}
-    sequences = result.figures.filter(kind="sequence")
-    reached = list(dict.fromkeys(sequences.values_list("name", flat=True)))
+    reached = list(dict.fromkeys(result.figures.filter(kind="sequence").values_list("name", flat=True)))
     if not placed <= set(reached):  # one links to another tree, and takes the sequences there with it
         placed = set(reached).difference(plants.model_of(result).outside(result.end_states.values()))
     names = [*sorted(result.end_states.keys() - figures.keys()), *figures]
@@ -77,7 +75,24 @@ def _figures(plant: Plant, result: PlantResult) -> dict[str, Any]:
         context |= {"main": main, "caution": plant_figures.caution_of(main)}
     if main and main.kind == "end-state":
         return context | contributions(main)
-    return context | {"starts": sequences.values("initiator").annotate(count=Count("pk")).order_by("initiator")}
+    if not reached:
+        return context | {"gates": result.figures.filter(kind="gate").order_by("-value", "pk")}
+    return context | {"starts": _starts(result)}
+
+
+def _starts(result: PlantResult) -> list[dict[str, Any]]:
+    model, factors, rows = plants.model_of(result), plants.values_of(result).factors, []
+    for name, initiator in model.initiators.items():
+        rows.append(
+            {
+                "name": name,
+                "label": model.label(name, "initiating-event"),
+                "tree": initiator.event_tree,
+                "frequency": None if initiator.frequency is None else float(factors[initiator.frequency]),
+                "sequences": len({path.sequence for path in initiator.paths}),
+            }
+        )
+    return rows
 
 
 def contributions(end_state: PlantFigure) -> dict[str, Any]:

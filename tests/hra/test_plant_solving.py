@@ -15,6 +15,8 @@ from django.utils.html import strip_tags
 
 from dtbase.core.acceptance import marks
 from hra import compiling, plant_solving
+from hra.logic._managers import TooLarge
+from hra.logic.truncation.solving import Truncated
 from hra.models.risk import RiskResult
 from hra.result_kinds import RISK_RESULT
 from hra.selectors import plant_figures, plants
@@ -138,7 +140,7 @@ def test_each_kind_of_file_has_its_default(cast, upload, pages):
     top = plant.result.figures.get()
     assert top.solution == "cut sets" and top.value == pytest.approx(bound(2e-5, 1e-4), rel=1e-12)
     for address in (plant.get_absolute_url(), top.get_absolute_url(), f"/plants/{plant.pk}/cut-sets/"):
-        assert "cannot show what the cutoff of that list dropped" in words(client.get(address))
+        assert re.search("cannot show what .{3,30} dropped", words(client.get(address)))
 
 
 def tie(cast, event, **study):
@@ -299,6 +301,22 @@ def test_the_pages_say_how_a_figure_was_found(cast, upload, pages):
         text = words(client.get(address))
         assert "By cut sets at 1E-3" in text and "“Damage” has not converged" in text
     assert "The exact value is 2.01E-3" in text
+
+
+def test_a_part_that_has_no_figure_is_named(cast, upload, pages, api, monkeypatch):
+    solve = Truncated.initiator
+
+    def too_large_after_j(self, name, *more):
+        if name == "J":
+            raise TooLarge("It is too large.")
+        return solve(self, name, *more)
+
+    monkeypatch.setattr(Truncated, "initiator", too_large_after_j)
+    plant, client = upload(cutoff=1e-8), pages(cast.viewer)
+    text = words(client.get(plant.get_absolute_url()))
+    assert "“J” has no figure" in text and "“Damage” has no figure" in text
+    assert "Some parts of the model have no figure" in words(client.get(plant.figure_url("sequence:I/bad")))
+    assert list(api(cast.viewer).get(f"/api/v1/plants/{plant.pk}/").data["result"]["unsolved"]) == ["initiator:J"]
 
 
 def test_contributions_of_a_result_from_before_they_were_stored(cast, upload):

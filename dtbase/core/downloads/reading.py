@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-import lxml.html
+import lxml.etree
 
 from dtbase.core.downloads.finding import Place
 from dtbase.core.downloads.mode import check_rows
@@ -49,7 +49,8 @@ class Table:
 
 def read_table(html: str, place: Place) -> Table:
     after_name = place.start + len("<table")
-    page = lxml.html.fromstring(f"{html[:after_name]} {_CHOSEN}{html[after_name:]}")
+    parser = lxml.etree.HTMLParser(huge_tree=True)
+    page = lxml.etree.fromstring(f"{html[:after_name]} {_CHOSEN}{html[after_name:]}", parser)
     (table,) = page.xpath(f"//table[@{_CHOSEN}]")
     body = table.xpath("./tr | ./tbody/tr | ./tfoot/tr")
     check_rows(len(body))
@@ -57,7 +58,7 @@ def read_table(html: str, place: Place) -> Table:
     parted = []
     for row in body:
         cells: list[Parts] = []
-        for cell in row.xpath("./th | ./td"):
+        for cell in row.iterchildren("th", "td"):
             cells.append(_parts(cell))
             cells += [{}] * (_width(cell) - 1)
         parted.append(cells)
@@ -102,14 +103,15 @@ def _parts(cell: Any) -> Parts:
     whole = _text(cell, full=True)
     if not whole:
         return {}
-    has_figure = cell.find(".//data") is not None
-    numeric = "number" in _classes(cell) or has_figure
+    numeric = "number" in _classes(cell) or next(cell.iter("data"), None) is not None
     if numeric and (numbers := _numbers(whole)):
         return numbers
     asides = []
     for child in cell:
         if child.tag == "small" or _classes(child) & {"badge", "cautions"}:
             asides.append(child)
+    if not asides:
+        return {"": whole}
     main = _text(cell, full=True, without=asides)
     note = "; ".join(filter(None, (_text(each, full=True) for each in asides)))
     if not main or not note:
@@ -139,11 +141,12 @@ def _text(element: Any, *, full: bool = False, without: Any = (), between: str =
     pieces: list[str] = []
 
     def gather(node: Any) -> None:
-        if not isinstance(node.tag, str) or node.tag in _SILENT or "hidden" in node.attrib or node in without:
+        tag = node.tag
+        if not isinstance(tag, str) or tag in _SILENT or node.get("hidden") is not None or node in without:
             return
-        edge = _LINE_END if node.tag in _OWN_LINE else " " if node.tag in _APART else ""
+        edge = _LINE_END if tag in _OWN_LINE else " " if tag in _APART else ""
         pieces.append(edge)
-        if full and node.tag == "data":
+        if full and tag == "data":
             pieces.append(node.get("value"))
         else:
             pieces.append(node.text or "")
@@ -164,9 +167,10 @@ def _title(table: Any) -> str:
 
 
 def _marks(page: Any) -> list[str]:
-    """Those within a table are in its cells. A flash message is about the last click, and not about the numbers."""
+    """It takes the tables out of `page`: their marks are in their cells. A flash message is about the last click."""
     marks: list[str] = []
-    for element in page.xpath("//*[@class][not(ancestor::table)][not(ancestor-or-self::*[@hidden])]"):
+    lxml.etree.strip_elements(page, "table", with_tail=False)
+    for element in page.xpath("//*[@class][not(ancestor-or-self::*[@hidden])]"):
         classes = _classes(element)
         if classes & {"unaccepted", "example", "notice", "standing"} or classes >= {"badge", "warning"}:
             text = _text(element, between=" ").removesuffix("See the inputs").strip()
