@@ -14,7 +14,7 @@ from hra.models.plants import Plant, PlantCutSets, PlantFigure, PlantResult
 from hra.plant_charts import convergence_chart
 from hra.selectors import plant_figures, plants
 from hra.selectors.plant_ties import ties_in
-from hra.views.plant_logic import Context, Missing, choice, plant_page
+from hra.views._plant_pages import Context, Missing, choice, plant_page
 from hra.views.plants import contributions
 
 _SEQUENCES = 15

@@ -1,13 +1,5 @@
 """Pages that show what is in a plant model: its trees and basic events."""
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Any
-
-from django.contrib import messages
-from django.http import HttpResponse
-from django.shortcuts import redirect, render
-
 from dtbase.core import pages
 from dtbase.core.pages import Request
 from hra.logic import outline
@@ -16,30 +8,12 @@ from hra.logic.model import UNITS, PlantModel
 from hra.models.plants import Plant, PlantResult
 from hra.selectors import plants
 from hra.selectors.plant_ties import tied_or_not, ties_in
-from hra.views.plants import find_plant
+from hra.views._plant_pages import Context, Missing, choice, plant_page
+from hra.views.plant_figures import figure, figures
 
-Context = dict[str, Any]
+__all__ = ["Context", "event", "event_tree", "events", "figure", "figures", "gate", "trees"]  # as in release 0.3.0
+
 _LISTED = 50
-
-
-class Missing(Exception):
-    """A link names something that this version does not have, as one from an earlier version may."""
-
-
-def plant_page(view: Callable[[Request, Plant, PlantResult], tuple[str, Context]]) -> Callable[..., HttpResponse]:
-    @wraps(view)
-    def show(request: Request, pk: int) -> HttpResponse:
-        plant, context = find_plant(request, pk)
-        if not plant.result:
-            return redirect(plant)
-        try:
-            template, own = view(request, plant, plant.result)
-        except Missing as missing:
-            messages.warning(request, f"Version {plant.number} of the plant model has no such {missing}.")
-            return redirect(plant)
-        return render(request, f"hra/plants/{template}.html", context | own)
-
-    return show
 
 
 @plant_page
@@ -147,12 +121,6 @@ def event(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Con
         "variants": [known[each] for each in model.variants.get(known[name].variant_of or name, ())],
         "tie": ties_in(result).get(name),
     }
-
-
-def choice(request: Request, name: str, label: str, options: dict[str, str]) -> Context:
-    """A list to choose from, for "hra/plants/_search.html"."""
-    chosen = request.GET.get(name, "")
-    return {"name": name, "label": label, "options": options, "chosen": chosen if chosen in options else ""}
 
 
 def _place(request: Request) -> tuple[str, int]:

@@ -303,6 +303,12 @@ def test_the_pages_say_how_a_figure_was_found(cast, upload, pages):
     assert "The exact value is 2.01E-3" in text
 
 
+def test_the_overview_lists_the_event_trees_if_there_are_several_end_states(cast, upload, pages, work):
+    change(cast, plant := upload(), end_states={"Safe": ["ok"]})
+    work(*JOBS)
+    assert "t I 2 2 t J 2.00E-3 2" in words(pages(cast.viewer).get(plant.get_absolute_url()))
+
+
 def test_a_part_that_has_no_figure_is_named(cast, upload, pages, api, monkeypatch):
     solve = Truncated.initiator
 
