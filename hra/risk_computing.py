@@ -54,7 +54,7 @@ def rank_risk(job: Job) -> None:
 
 
 def plant_of(trace: RiskTrace) -> CompiledPlant | None:
-    """From its stored diagrams, which a new HEP only evaluates again."""
+    """From its stored solution, which a new HEP only evaluates again."""
     if not trace["plant"]:
         return None
     return compiled(PlantResult.objects.get(pk=trace["plant"]["result"]), trace["event_ties"])

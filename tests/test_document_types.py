@@ -13,7 +13,8 @@ from causalmodels.services.links import create_link
 from hra.changes.computing import explain_results
 from hra.changes.documents import ExplanationData
 from hra.joint import documents as risk_documents
-from hra.joint.risk import calculate
+from hra.joint.importance import rank
+from hra.joint.risk import calculate, what_if
 from hra.methods import HepSummary
 from hra.models.hfes import HfeResult
 from hra.models.risk import RiskRanking, RiskResult
@@ -24,6 +25,7 @@ from hra.services.ties import create_event_tie, create_factor_tie
 from sitedata.models.results import SiteResult
 from sitedata.updating import documents as site_documents
 from tests.building import change
+from tests.hra.joint import test_by_cut_sets as by_cut_sets
 from tests.hra.joint.documents import ACTION, case, model, psf, tree
 from tests.hra.test_risk import accept, load_plant
 from tests.sitedata.test_site_update import add_source
@@ -142,7 +144,7 @@ def chain(cast, built, work, monkeypatch):
     return before, RiskResult.objects.first()
 
 
-def test_every_stored_result_has_the_keys_of_its_type_and_no_others(cast, built, chain):
+def test_every_stored_result_has_the_keys_of_its_type_and_no_others(cast, built, chain, monkeypatch):
     checker = Checker()
     for table, fields in STORED.items():
         for field, kind in fields.items():
@@ -158,4 +160,13 @@ def test_every_stored_result_has_the_keys_of_its_type_and_no_others(cast, built,
     result = calculate(*case([model({"F": 0.5})], {"a": ACTION, "b": ACTION}, ties, {"A": "a"}, plant, samples=100))
     assert result["heps"][1]["problem"]
     checker.check(result, risk_documents.RiskData)
+
+    # And a plant that is solved by cut sets, with an exact value that is left to the ranking.
+    monkeypatch.setattr("hra.joint.limits.QUICK_EXACT_WORK", 0)
+    inputs = by_cut_sets.chain(by_cut_sets.FLAG_SETS, samples=100, cutoff=1e-12)
+    checker.check(calculate(*inputs), risk_documents.RiskData)
+    checker.check(rank(*inputs), risk_documents.Ranking)
+    checker.check(what_if(*inputs, {}, {"m": {"F": "poor"}}), risk_documents.WhatIf)
+    monkeypatch.setattr("hra.joint.limits.WHAT_IF_EXACT_WORK", 0)
+    checker.check(what_if(*inputs, {}, {"m": {"F": "poor"}}), risk_documents.WhatIf)
     assert checker.unseen == []

@@ -16,6 +16,7 @@ from hra.joint.documents import RiskTrace, TracedPlant
 from hra.joint.value import Valuer
 from hra.logic.compiled import CompiledPlant
 from hra.logic.model import MISSION_TIME
+from hra.logic.truncation.figure import cutoff_text
 from hra.logic.values import point_values
 from hra.methods import LABELS, PACKAGES, method_named
 
@@ -27,7 +28,9 @@ _PLANT_SETTINGS = {
     "mission_time": "mission time in hours",
     "end_states": "end states",
     "histograms": "reading of histograms",
+    "cutoff": "cutoff",
 }
+_NO_SETTINGS = ("measure", "kept")  # the plant's figures are the same whatever these are
 
 
 class _Side:
@@ -73,8 +76,9 @@ class RiskPair:
         self.found = Differences()
         self._old, self._new = _Side(old), _Side(new)
         self._on_server = bool(new.trace)
-        same_plant = without(self._old.plant, ["measure"]) == without(self._new.plant, ["measure"])
-        self._valuer = Valuer(plant if same_plant and self._old.plant_files == self._new.plant_files else None)
+        same_plant = without(self._old.plant, _NO_SETTINGS) == without(self._new.plant, _NO_SETTINGS)
+        events = {name for side in (self._old, self._new) for name in (*side.event_ties, *side.plant.get("kept", ()))}
+        self._valuer = Valuer(plant if same_plant and self._old.plant_files == self._new.plant_files else None, events)
         self._model_document = lru_cache(maxsize=16)(self._make_model)
         self._models: dict[str, SitePair] = {}
         self._model_headings: dict[str, Slot] = {}  # all of a model but its model file
@@ -236,16 +240,22 @@ class RiskPair:
     def _compare_plant(self) -> dict[str, Slot]:
         """The slot "files" holds the side whose files count."""
         old, new = self._old.plant, self._new.plant
-        slots = {"files": Slot(self._old, self._new)}
+        slots, plant_change = {"files": Slot(self._old, self._new)}, None
         if old["files"] != new["files"] or self._old.plant_files != self._new.plant_files:
             found = [*self._plant_details()]
+            if not (old.get("cutoff") and new.get("cutoff")):
+                found[:0] = details(_plant_setting(old, "cutoff"), _plant_setting(new, "cutoff"), "cutoff")
             names = [plant["name"] if plant else "" for plant in self._traced_plants()]
             what = f"{names[1]} in place of {names[0].rpartition(', ')[2]}" if all(names) else "Plant model: files"
             change = named_change("plant", what, found, subjects_of("hra.plant", self._plant_ids()))
-            slots["files"] = Slot(self._old, self._new, self.found.add(change))
-        for key in without(old, ("files", "measure")) | without(new, ("files", "measure")):
+            plant_change = self.found.add(change)
+            slots["files"] = Slot(self._old, self._new, plant_change)
+        for key in without(old | new, ("files", *_NO_SETTINGS)):
             slots[key] = Slot(old.get(key), new.get(key))
-            if old.get(key) != new.get(key):
+            if key == "cutoff" and plant_change and not (old.get(key) and new.get(key)):
+                # Files of another kind come with their own way of solving: the other one may well be out of reach.
+                slots[key] = Slot(old.get(key), new.get(key), plant_change)
+            elif old.get(key) != new.get(key):
                 label = _PLANT_SETTINGS.get(key, key)
                 found = list(details(_plant_setting(old, key), _plant_setting(new, key), label))
                 subjects = subjects_of("hra.plant", self._plant_ids()[1:], [key])
@@ -305,6 +315,8 @@ def _tie_in_words(tie: Json | None, side: _Side) -> Json:
 def _plant_setting(plant: Json, key: str) -> Any:
     if key == "end_states" and plant.get(key):
         return {state["name"]: state["sequences"] for state in plant[key]}
+    if key == "cutoff" and plant.get(key):
+        return cutoff_text(plant[key])
     return plant.get(key, MISSION_TIME if key == "mission_time" else None)
 
 

@@ -24,7 +24,8 @@ from hra.changes._shapley import MOST_EXACT, MOST_SAMPLED, ORDERS, Share, Sharin
 from hra.changes._site_pair import SitePair
 from hra.changes.explanation import Change, Detail, Explanation, Method, Subject
 from hra.changes.sides import ModelSide, RiskSide
-from hra.joint.documents import RiskFigure
+from hra.joint.documents import RiskFigure, solution_of
+from hra.joint.solutions import ONLY_A_LIST
 from hra.logic.compiled import CompiledPlant
 
 Pause = Callable[[], None]  # called before each figure is computed; it may raise to give the work up
@@ -58,6 +59,9 @@ def explain_risk(
     before, after = _figure(old, figure, "first"), _figure(new, figure, "second")
     pair = RiskPair(old, new, (before["key"], after["key"]), recounter, plant)
     stored = Explanation(after["name"], after["unit"], before["value"], after["value"], ())
+    stored = replace(stored, solution=_solution(before, after))
+    if 0 in (before.get("cutoff"), after.get("cutoff")):
+        pair.found.notes.append(ONLY_A_LIST)
     if before["unit"] != after["unit"]:
         pair.found.notes.append(f"The unit was {quoted(before['unit'])}, so the two figures may not be comparable.")
     if error := max(before["error"], after["error"]):
@@ -86,6 +90,11 @@ def explain_model(
     stored = Explanation(name, "probability", targets[0]["probability"], targets[1]["probability"], ())
     corrections = _corrections(NETWORK, old.calculations, new.calculations)
     return _explained(stored, found, lambda made: _probability(pair.document(made)), recomputed, corrections, pause)
+
+
+def _solution(before: RiskFigure, after: RiskFigure) -> str:
+    old, new = solution_of(before), solution_of(after)
+    return new if old == new else f"first {old}, then {new}"
 
 
 def _corrections(calculation: Calculation, old: Versions, new: Versions) -> list[str]:

@@ -74,7 +74,7 @@ def explain_results(
 
 
 def _stored_plant(result: RiskResult) -> CompiledPlant | None:
-    """Its diagrams, unless they are from before a correction."""
+    """Its solution with all events that it keeps, unless it is from before a correction."""
     if not result.trace["plant"]:
         return None
     plant = PlantResult.objects.get(pk=result.trace["plant"]["result"])

@@ -1,6 +1,6 @@
 """What an explanation holds as JSON, key by key: in `StoredExplanation.data`, the API and a release."""
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 # "exact" takes every order of the changes, "sampled" some orders, and "grouped" joins changes first.
 Method = Literal["exact", "sampled", "grouped"]
@@ -44,3 +44,4 @@ class ExplanationData(TypedDict):
     unit: str
     method: Method
     notes: list[str]  # what limits the effects
+    solution: NotRequired[str]  # of a risk figure, such as "exact" or "by cut sets at 1E-12"; else empty

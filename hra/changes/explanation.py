@@ -93,6 +93,7 @@ class Explanation:
     changes: tuple[Change, ...]
     method: Method = "exact"
     notes: tuple[str, ...] = ()
+    solution: str = ""  # of a risk figure, such as "exact" or "by cut sets at 1E-12"
 
     @property
     def difference(self) -> float:
@@ -107,6 +108,7 @@ class Explanation:
             "unit": self.unit,
             "method": self.method,
             "notes": list(self.notes),
+            "solution": self.solution,
         }
 
     @classmethod
@@ -119,4 +121,5 @@ class Explanation:
             changes=tuple(Change.from_json(each) for each in document["changes"]),
             method=document["method"],
             notes=tuple(document["notes"]),
+            solution=document.get("solution", ""),
         )

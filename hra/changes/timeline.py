@@ -22,6 +22,7 @@ class Point:
     interval: Interval | None = None
     label: str = ""
     url: str = ""
+    solution: str = ""  # such as "exact"
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from dtbase.core.problems import InputError
 from hra.changes.selectors import Comparable, answer_for, name_of, named, records_of, result_of
 from hra.changes.services import explanation_between
 from hra.changes.timeline import Point, timeline
-from hra.joint.documents import RiskFigure
+from hra.joint.documents import RiskFigure, solution_of
 from hra.models.reports import ProjectRelease
 from hra.models.risk import RiskResult
 from hra.selectors.risk import Report, results, risk_outlook
@@ -45,6 +45,8 @@ def risk_changes(request: Request, pk: int) -> HttpResponse:
     for row in results(pk).values("pk", "created_at", "data__figures__0")[:MOST_CHOICES]:
         figure = row["data__figures__0"]
         value = format_figure(figure["value"], figure["uncertainty"]) if figure else "no figure"
+        if figure and figure.get("solution") == "cut sets":
+            value += f" {solution_of(figure)}"
         listed.append((f"risk-result:{row['pk']}", f"Result {row['pk']}, {_when(row['created_at'])}: {value}"))
     current = risk.report.result if risk.report else None
     earlier = results(pk).filter(pk__lt=current.pk, data__figures__0__isnull=False).first() if current else None
@@ -164,7 +166,8 @@ def _record_points(records: Sequence[ProjectRelease], measure: RiskFigure) -> li
         figure = next(iter(result.data["figures"]), None) if isinstance(result, RiskResult) else None
         if figure and _is_measure(figure, measure):
             url = reverse("changes", args=[release.project_id], query={"before": name_of(release)})
-            points.append(Point(release.created_at, figure["value"], figure["uncertainty"], release.name, url))
+            shown = figure["value"], figure["uncertainty"]
+            points.append(Point(release.created_at, *shown, release.name, url, solution_of(figure)))
     return points
 
 

@@ -1,6 +1,7 @@
 """The document of inputs, read and checked."""
 
 import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -8,11 +9,14 @@ from typing import Any, NamedTuple
 
 from causalmodels.exchange.modelfile import from_document
 from causalmodels.spec import ModelSpec
+from dtbase.core.memo import Memo
 from dtbase.core.problems import InputError
+from hra.calculations import HEP
 from hra.joint import limits
 from hra.joint.levels import check_levels, check_thresholds
 from hra.logic.model import MISSION_TIME
-from hra.methods import LABELS, Files, Hep, Input, Study, method_named
+from hra.logic.truncation.limits import check_cutoff
+from hra.methods import LABELS, Files, Hep, Input, Outcome, Study, method_named
 
 FORMAT, VERSION = "dtbase-risk", 1
 
@@ -64,10 +68,17 @@ class Assessed:
     def inputs(self) -> dict[str, Input]:
         return method_named(self.method).inputs(self.study)
 
+    @cached_property
+    def outcome(self) -> Outcome:
+        return method_named(self.method).quantify(self.study, self.files)
+
     def given(self, levels: Mapping[str, str]) -> Hep:
         if (key := frozenset(levels.items())) not in self._known:
             self._known[key] = method_named(self.method).conditional(self.study, self.files, levels)
         return self._known[key]
+
+
+_worksheets: Memo[Assessed] = Memo(300)
 
 
 @dataclass(frozen=True)
@@ -76,7 +87,9 @@ class Plant:
     mission_time: float
     end_states: Mapping[str, Sequence[str]] | None  # None for the files' own
     measure: Mapping[str, str]  # the headline: a figure's "key", with the "name" and "unit" to give it
-    histograms: str = ""  # how they are read; see `read_mef`
+    histograms: str = ""  # how they are read; see `read_plant`
+    cutoff: float | None = None  # None for an exact solution, or for a list of cut sets as it is
+    kept: tuple[str, ...] = ()  # basic events that it was solved for beside the tied ones, in case ties follow
 
 
 @dataclass(frozen=True)
@@ -100,7 +113,8 @@ class Case:
 
     def ties_of(self, keys: Sequence[Key]) -> list[Tie]:
         """The ties of these HEPs; an InputError unless every one of them can be applied."""
-        ties = [tie for tie in self.ties if tie.key in keys]
+        wanted = set(keys)
+        ties = [tie for tie in self.ties if tie.key in wanted]
         problems = [text for key, text in self.unresolved if key in keys]
         problems += filter(None, map(self._problem, ties))
         forms: dict[str, Model] = {}
@@ -152,7 +166,7 @@ def _read(document: Mapping[str, Any], files: Files) -> Case:
         for each in document.get("models", ())
     }
     studies = {
-        Key(hfe["id"], study["method"]): Assessed(hfe["name"], study["method"], study, files)
+        Key(hfe["id"], study["method"]): _assessed(hfe["name"], study, files)
         for hfe in document["hfes"]
         for study in hfe["studies"]
     }
@@ -173,14 +187,32 @@ def _read(document: Mapping[str, Any], files: Files) -> Case:
     return Case(samples, seed, models, studies, ties, events, plant, unresolved, files)
 
 
+def _assessed(name: str, study: Study, files: Files) -> Assessed:
+    """A SPAR-H study names no file, so the next document with the same one can take its HEPs as they are known."""
+    if study["method"] != "spar-h":
+        return Assessed(name, study["method"], study, files)
+    text = json.dumps(study)
+    return _worksheets.get((HEP.running, name, text), lambda: Assessed(name, "spar-h", json.loads(text), _no_file))
+
+
+def _no_file(reference: str) -> bytes:
+    raise InputError(f"A SPAR-H study cannot name a file, such as “{reference}”.")
+
+
 def _plant(each: Mapping[str, Any]) -> Plant:
-    states = each.get("end_states")
+    states, cutoff, kept = each.get("end_states"), each.get("cutoff"), each.get("kept", [])
+    if cutoff is not None and type(cutoff) not in (int, float):
+        raise InputError("The plant's “cutoff” must be a number, such as 1E-12. Leave it out for an exact solution.")
+    if not isinstance(kept, list) or not all(isinstance(name, str) for name in kept):
+        raise InputError("The plant's “kept” must be a list of the names of basic events.")
     return Plant(
         tuple((file["name"], file["file"]) for file in each["files"]),
         float(each.get("mission_time", MISSION_TIME)),
         None if states is None else {state["name"]: state["sequences"] for state in states},
         {name: str(each["measure"][name]) for name in ("key", "name", "unit")} if each.get("measure") else {},
         str(each.get("histograms") or ""),
+        None if cutoff is None else check_cutoff(cutoff),
+        tuple(kept),
     )
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from causalmodels.engine.joint import Joint, each_fixed, joint
 from causalmodels.spec import ModelSpec
-from hra.joint._case import Case
+from hra.joint._case import Case, Key
 
 Array = NDArray[np.float64]
 Settings = Mapping[str, Mapping[str, str]]  # by model and factor, a state
@@ -34,6 +34,7 @@ class Causes:
     observe: Settings = field(default_factory=dict)
     fix: Settings = field(default_factory=dict)
     _known: dict[tuple[str, tuple[str, ...]], Joint] = field(default_factory=dict)
+    quantiles: dict[tuple[Key, int], Array] = field(default_factory=dict)  # for `States.sampled` to keep its draws in
 
     def poor(self, model: str, factor: str) -> Array:
         return np.asarray(self._joint(model, (factor,)).marginals[0])

@@ -19,6 +19,7 @@ from hra.joint.levels import bands
 from hra.methods import Hep
 
 Forced = Mapping[Key, Mapping[str, str]]  # levels that hold whatever the study and the ties say
+_KEPT = 5_000_000  # draws of HEPs that are kept for the plant's figures
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class Mixture:
 
     def set(self, key: Key, chance: float) -> "Mixture":
         return Mixture(self.weights, {**self.chances, key: np.full(self.weights.shape, chance)})
+
+    def in_parts(self, states: int) -> Iterator["Mixture"]:
+        for start in range(0, len(self.weights), states):
+            part = slice(start, start + states)
+            yield Mixture(self.weights[part], {key: values[part] for key, values in self.chances.items()})
 
     def split(self, keys: Sequence[Key]) -> "Mixture":
         """Each state in two, by whether an HFE fails: then it is one failure, on however many basic events."""
@@ -51,8 +57,11 @@ class States:
     def __init__(self, causes: Causes, keys: Sequence[Key], drawn: Mapping[str, Drawn] | None = None) -> None:
         self.case: Case = causes.case
         self.keys, self.samples = list(keys), causes.samples
+        self._quantiles = {} if drawn else causes.quantiles
         self.ties = self.case.ties_of(keys)
-        self._psfs = [tie for tie in self.ties if tie.thresholds]
+        self._own: dict[Key, list[Tie]] = {key: [] for key in keys}
+        for tie in self.ties:
+            self._own[tie.key].append(tie)
         self.together = _together(self.ties)
         self.drawn = {
             model: (drawn or {}).get(model) or causes.draw(model, factors) for model, factors in self.together.items()
@@ -62,12 +71,14 @@ class States:
         for each in self.drawn.values():
             self.joint = (self.joint[:, None] * each.joint).reshape(-1, self.samples)
         self.pattern = np.zeros(self.samples, dtype=np.intp)  # by sample
-        self._bands = [
-            bands(self.drawn[tie.model].poor(tie.factor), *tie.thresholds) for tie in self.ties if tie.thresholds
-        ]
-        for band in self._bands:
-            self.pattern = np.unique(3 * self.pattern + band, return_inverse=True)[1]
-        self._examples = np.unique(self.pattern, return_index=True)[1]  # a sample of each pattern
+        self._bands: dict[tuple[str, str, tuple[float, float]], NDArray[np.intp]] = {}  # many ties share theirs
+        for tie in self.ties:
+            if tie.thresholds and (reading := (tie.model, tie.factor, tie.thresholds)) not in self._bands:
+                self._bands[reading] = bands(self.drawn[tie.model].poor(tie.factor), *tie.thresholds)
+                codes = 3 * self.pattern + self._bands[reading]
+                self.pattern = (np.cumsum(np.bincount(codes) > 0) - 1)[codes]  # those that occur, numbered in order
+        self._examples = np.zeros(self.pattern.max() + 1, dtype=np.intp)  # a sample of each pattern
+        self._examples[self.pattern] = np.arange(self.samples)
         self.shape = (len(self.joint), len(self._examples))
         self.count = self.shape[0] * self.shape[1]
         check_count(self.count)
@@ -95,15 +106,21 @@ class States:
 
         An HFE keeps one percentile through all the states of a sample: it is the same lack of knowledge.
         """
-        tables = {}
-        for key in self.keys:
-            heps, index = self._heps(key, {})
-            tables[key] = _quantiles(heps, index, self.pattern[:samples], self._fractions(key, samples))
+        tables = {key: self._drawn_heps(key, samples) for key in self.keys}
         step = max(cells // samples, 1)
         for start in range(0, len(self.joint), step):
             part = slice(start, start + step)
             chances = {key: values[rows[part]] for key, (values, rows) in tables.items()}
             yield Mixture(self.joint[part, :samples], chances)
+
+    def _drawn_heps(self, key: Key, samples: int) -> tuple[Array, NDArray[np.intp]]:
+        """As `_quantiles`. Without a PIF there is one row, which is the same whatever other HEPs these states hold."""
+        if (key, samples) in self._quantiles:
+            return self._quantiles[key, samples], np.zeros(len(self.joint), dtype=np.intp)
+        values, rows = _quantiles(*self._heps(key, {}), self.pattern[:samples], self._fractions(key, samples))
+        if all(tie.thresholds for tie in self._own[key]) and len(self._quantiles) * samples < _KEPT:
+            self._quantiles[key, samples] = values
+        return values, rows
 
     def _fractions(self, key: Key, samples: int) -> Array:
         """Stratified, so that the long tail of an HEP is always there in its right share."""
@@ -113,7 +130,7 @@ class States:
     def _heps(self, key: Key, forced: Mapping[str, str]) -> tuple[list[Hep], NDArray[np.intp]]:
         """The HEP under each set of levels that occurs, and which one holds, by combination and pattern."""
         study = self.case.studies[key]
-        own = [tie for tie in self.ties if tie.key == key and tie.input not in forced]
+        own = [tie for tie in self._own[key] if tie.input not in forced]
         codes = np.zeros(self.shape, dtype=np.int64)
         for tie in own:
             codes = 3 * codes + self._choice(tie)
@@ -129,7 +146,7 @@ class States:
     def _choice(self, tie: Tie) -> NDArray[np.intp]:
         """Which of its levels a tie gives, as a row over the patterns or a column over the combinations."""
         if tie.thresholds:
-            return self._bands[self._psfs.index(tie)][self._examples][None, :]
+            return self._bands[tie.model, tie.factor, tie.thresholds][self._examples][None, :]
         shift = len(self._pifs) - 1 - self._pifs.index((tie.model, tie.factor))
         return (np.arange(len(self.joint))[:, None] >> shift) & 1
 
@@ -164,6 +181,7 @@ def _quantiles(
     values = np.empty((len(distinct), len(pattern)))
     for row, by_pattern in zip(values, distinct, strict=True):
         chosen = by_pattern[pattern]
-        for which in np.unique(chosen).tolist():
-            row[chosen == which] = heps[which].quantile(fractions[chosen == which])
+        for which in np.flatnonzero(np.bincount(chosen)).tolist():
+            places = np.flatnonzero(chosen == which)
+            row[places] = heps[which].quantile(fractions[places])
     return values, rows.reshape(-1)

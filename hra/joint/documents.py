@@ -41,7 +41,29 @@ class TiedHep(NamedHep):
     ties: NotRequired[list[AppliedTie]]
 
 
-class RiskFigure(TypedDict):
+class Solved(TypedDict):
+    """How a figure was found. Results of version 0.3.0 and before lack these keys, and are exact."""
+
+    solution: NotRequired[str]  # "exact" or "cut sets"
+    method: NotRequired[str]  # in words: "exact", "cut sets at 1E-12" or "cut sets as listed"
+    cutoff: NotRequired[float]  # only by cut sets; 0 for a list of them that is taken whole
+    exact: NotRequired[float | None]  # only by cut sets: `value` by the exact solution, if there is one
+    exact_left_out: NotRequired[bool]  # there is one, but it takes too long; a ranking has it for a result's figure
+
+
+def solution_of(figure: Solved) -> str:
+    """In words, such as "exact" or "by cut sets at 1E-12"."""
+    method = figure.get("method", "exact")
+    return method if method == "exact" else f"by {method}"
+
+
+class Decade(TypedDict):
+    cutoff: float
+    value: float  # of the cut sets that reach this cutoff, with the mean HEPs taken as independent
+    cut_sets: int
+
+
+class RiskFigure(Solved):
     key: str  # such as "gate:TOP", "sequence:LOFW/S3" or "end-state:Core damage"
     kind: str  # "gate", "sequence" or "end-state"
     name: str
@@ -53,6 +75,7 @@ class RiskFigure(TypedDict):
     value: float  # with the ties, and the dependence between HFEs
     independent: float  # with the same mean HEPs, taken as independent
     error: float  # the sampling standard error of `value`
+    convergence: NotRequired[list[Decade]]  # of the first figure, if it is by cut sets
 
 
 class RiskData(TypedDict):
@@ -62,6 +85,7 @@ class RiskData(TypedDict):
     problem: str  # why a plant model has no figures
     joint_states: NotRequired[int]  # how many states of the tied factors the figures were summed over
     warnings: NotRequired[list[str]]  # the first of the plant model's own, if it has any
+    cautions: NotRequired[list[str]]  # on how the plant model follows the ties, if there are any
 
 
 # The result of `risk.what_if`, which is not stored.
@@ -72,10 +96,11 @@ class WhatIfHep(NamedHep):
     hep: float  # and with the factors observed or fixed
 
 
-class WhatIfFigure(TypedDict):
+class WhatIfFigure(Solved):
     key: str
     base: float
     value: float
+    exact_base: NotRequired[float]  # as `exact` is to `value`
 
 
 class WhatIf(TypedDict):
@@ -127,6 +152,7 @@ class RankedEvent(Measures):
     name: str
     label: str
     probability: float
+    at_least: NotRequired[bool]  # `worst`, and what follows from it, lacks cut sets that the cutoff dropped
 
 
 class CutSet(TypedDict):
@@ -134,12 +160,17 @@ class CutSet(TypedDict):
     initiator: str  # empty for a gate
     value: float  # with the dependence between HFEs
     independent: float  # without it
+    complemented: NotRequired[list[str]]  # events that do not occur; these two only of a figure by cut sets
+    sequence: NotRequired[str]
+    variants: NotRequired[dict[str, str]]  # for any that is a flag set's variant of a tied event, that event
 
 
 class RankedFigure(TypedDict):
     """Each list comes with the most important first."""
 
     key: str
+    method: NotRequired[str]  # as in `Solved`
+    truncation: NotRequired[str]  # what the measures of a figure by cut sets lack
     hfes: list[RankedHfe]
     inputs: list[RankedInput]
     factors: list[RankedFactor]
@@ -153,6 +184,7 @@ class Ranking(TypedDict):
     figures: list[RankedFigure]
     notes: list[str]  # about the factors
     cautions: NotRequired[list[str]]  # about the PSFs and PIFs
+    exact: NotRequired[dict[str, float]]  # by key, the exact values beside the result's figures by cut sets
 
 
 # The rows behind the inputs, which a server adds: `RiskResult.trace`. Its whole numbers are ids of rows.

@@ -65,6 +65,7 @@ def heps_in_form(
     form: str, document: _Document, result: RiskData, files: Files, cautions: tuple[str, ...], distribution: str
 ) -> bytes:
     """`form` is "csv", "mef" or "model"."""
+    cautions = tuple(dict.fromkeys([*cautions, *result.get("cautions", ())]))
     if form == "csv":
         return heps_as_csv(document, result, cautions)
     if form == "mef":

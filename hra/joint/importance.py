@@ -12,9 +12,12 @@ import numpy as np
 
 from causalmodels.engine.joint import MOST_NUMBERS
 from dtbase.core.problems import InputError
-from hra.calculations import RANKING
+from hra.calculations import PLANT, RANKING
+from hra.joint import limits
 from hra.joint._case import Key, read_case
 from hra.joint._causes import Causes
+from hra.joint._exact import exact_values
+from hra.joint._plant import paths_in
 from hra.joint._solving import Solver
 from hra.joint._states import Mixture, States
 from hra.joint.documents import (
@@ -30,6 +33,7 @@ from hra.joint.documents import (
 )
 from hra.joint.measures import standard_error
 from hra.joint.rules import SHARED_LEVELS
+from hra.joint.solutions import RANKED_FROM_A_LIST, RANKED_FROM_TRUNCATED
 from hra.logic.compiled import CompiledPlant, Figure
 from hra.logic.values import Values
 from hra.methods import BEST, WORST, Files
@@ -82,6 +86,10 @@ def rank(
             "cut_sets": cut_sets,
             "cut_set_problem": problem,
         }
+        if PLANT.running >= 2:
+            row["method"] = figure.method
+        if figure.solution != "exact":
+            row["truncation"] = RANKED_FROM_A_LIST if solver.plant.model.only_cut_sets else RANKED_FROM_TRUNCATED
         for rows in (row["hfes"], row["inputs"], row["factors"], row["events"]):
             rows.sort(key=_by_removed)
         ranked.append(row)
@@ -89,7 +97,10 @@ def rank(
         return {"figures": ranked, "notes": notes}
     reversals = dict(_reversals(states, mixture))
     notes += [text for text, tied in reversals.items() if tied]
-    return {"rule": rule, "figures": ranked, "notes": notes, "cautions": list(reversals)}
+    ranking: Ranking = {"rule": rule, "figures": ranked, "notes": notes, "cautions": list(reversals)}
+    if exact := exact_values(solver, solver.figures, mixture, limits.STATE_WORK):
+        ranking["exact"] = exact
+    return ranking
 
 
 def _by_removed(row: Measures) -> tuple[float, float]:
@@ -204,50 +215,60 @@ def _factors(solver: Solver, figures: Sequence[Figure], whole: States, notes: li
 
 
 def _events(solver: Solver, figure: Figure, base: float, mixture: Mixture) -> list[RankedEvent]:
-    """A figure is linear in each event's probability, so one backward pass for each state gives every measure."""
-    split, names = mixture.split(solver.repeated), sorted(figure.events)
+    """An event with variants under flag sets is one row, for which all of them are set together."""
+    model, split, names = solver.plant.model, mixture.split(solver.repeated), sorted(figure.events)
     sums = np.zeros((len(names), 3))
-    for weights, values in _in_steps(solver, split, _BATCH // (len(names) + 1)):
-        slopes = figure.slopes(values)
+    held = len(names) * max(paths_in([figure]) // 4, 1) + 1  # a path has about a quarter of the events, or fewer
+    for weights, values in _in_steps(solver, split, _BATCH // held):
+        changes = figure.changes(values)
         for row, name in zip(sums, names, strict=True):
-            chance, slope = values.events[name], weights * slopes[name]
-            row += (weights * chance).sum(), (slope * chance).sum(), (slope * (1 - chance)).sum()
-    rows: dict[str, RankedEvent] = {
-        name: {
-            "name": name,
-            "label": solver.plant.model.label(name),
-            "probability": chance,
-            **_measures(base, *changes),
-        }
-        for name, (chance, *changes) in zip(names, sums.tolist(), strict=True)
-    }
+            row += [(weights * each).sum() for each in (values.events[name], *changes[name])]
+    firsts = {name: first for first, variants in model.variants.items() for name in variants}
+    rows: dict[str, RankedEvent] = {}
+    variants: dict[str, list[str]] = {}
+    for name, (chance, removed, added) in zip(names, sums.tolist(), strict=True):
+        event = firsts.get(name, name)
+        variants.setdefault(event, []).append(name)
+        if event not in rows:
+            measures = _measures(base, removed, added)
+            rows[event] = {"name": event, "label": model.label(event), "probability": chance, **measures}
+    several = [event for event, found in variants.items() if len(found) > 1]
     # Where an event takes away nearly all of the figure, the difference is mostly rounding error.
-    lost = [(name, end) for name in names for end in _ENDS if rows[name][end] < _CANCELLED * base]
+    lost = [(name, end) for name in rows for end in _ENDS if name in several or rows[name][end] < _CANCELLED * base]
     for start in range(0, len(lost), _AT_ONCE):
         cases = lost[start : start + _AT_ONCE]
-        for (name, end), value in zip(cases, _with_certain(solver, figure, split, cases), strict=True):
+        found = _with_certain(solver, figure, split, [(variants[name], end) for name, end in cases])
+        for (name, end), value in zip(cases, found, strict=True):
             rows[name][end] = value
-            if end == "worst":
+            if end == "worst" and base:
                 rows[name]["risk_achievement_worth"] = value / base
+    for event in several:
+        rows[event] = {**rows[event], **_between(base, rows[event]["best"], rows[event]["worst"])}
+    if figure.solution != "exact":
+        for event, each in rows.items():
+            each["at_least"] = model.only_cut_sets or event not in solver.events
     return list(rows.values())
 
 
-def _with_certain(solver: Solver, figure: Figure, split: Mixture, cases: Sequence[tuple[str, _End]]) -> list[float]:
-    """The figure with one event never occurring ("best") or always ("worst"), for each case."""
+def _with_certain(
+    solver: Solver, figure: Figure, split: Mixture, cases: Sequence[tuple[list[str], _End]]
+) -> list[float]:
+    """The figure with some events never occurring ("best") or always ("worst"), for each case."""
     totals = np.zeros(len(cases))
-    for weights, values in _in_steps(solver, split, _BATCH // (len(cases) * (len(figure.events) + 1))):
-        chances = {name: np.full((len(cases), len(weights)), values.events[name]) for name, _ in cases}
-        for index, (name, end) in enumerate(cases):
-            chances[name][index] = _ENDS[end]
+    held = len(cases) * (len(figure.events) + paths_in([figure]) + 1)
+    for weights, values in _in_steps(solver, split, _BATCH // held):
+        shape = (len(cases), len(weights))
+        chances = {name: np.full(shape, values.events[name]) for names, _ in cases for name in names}
+        for index, (names, end) in enumerate(cases):
+            for name in names:
+                chances[name][index] = _ENDS[end]
         totals += (weights * figure.value(values.replacing(chances))).sum(axis=1)
     return totals.tolist()
 
 
 def _in_steps(solver: Solver, split: Mixture, states: int) -> Iterator[tuple[Any, Values]]:
-    step = max(states, 1)
-    for start in range(0, len(split.weights), step):
-        weights = split.weights[start : start + step]
-        yield weights, solver.values(Mixture(weights, {k: v[start : start + step] for k, v in split.chances.items()}))
+    for part in split.in_parts(max(states, 1)):
+        yield part.weights, solver.values(part)
 
 
 def _cut_sets(solver: Solver, figure: Figure, mixture: Mixture) -> tuple[list[CutSet], str]:
@@ -257,14 +278,26 @@ def _cut_sets(solver: Solver, figure: Figure, mixture: Mixture) -> tuple[list[Cu
     except InputError as error:
         return [], str(error)
     rows: list[CutSet] = []
+    point, model = solver.plant.point.events, solver.plant.model
+    tied = {name: event for event in solver.case.events for name in model.variants_of(event)[1:]}
     for each in found:
-        keys = sorted({solver.events[name] for name in each.events if name in solver.events})
-        rest = math.prod(float(solver.plant.point.events[name]) for name in each.events if name not in solver.events)
-        together = float(math.prod((mixture.chances[key] for key in keys), start=mixture.weights).sum())
-        value = each.weight * rest * together
+        failing, working = (
+            sorted({solver.events[name] for name in names if name in solver.events})
+            for names in (each.events, each.complemented)
+        )
+        if not set(failing).isdisjoint(working):
+            continue  # one HFE cannot both fail and not fail
+        chances = [*(mixture.chances[key] for key in failing), *(1 - mixture.chances[key] for key in working)]
+        rest = math.prod(float(point[name]) for name in each.events if name not in solver.events)
+        rest *= math.prod(1 - float(point[name]) for name in each.complemented if name not in solver.events)
+        value = each.weight * rest * float(math.prod(chances, start=mixture.weights).sum())
         rows.append(
             {"events": list(each.events), "initiator": each.initiator, "value": value, "independent": each.value}
         )
+        if figure.solution != "exact":
+            rows[-1] |= {"complemented": list(each.complemented), "sequence": each.sequence}
+        if variants := {name: tied[name] for name in (*each.events, *each.complemented) if name in tied}:
+            rows[-1]["variants"] = variants
     rows.sort(key=lambda row: -float(f"{row['value']:.9e}"))
     return rows[:CUT_SETS], ""
 

@@ -1,27 +1,34 @@
-"""HEPs with their ties applied, and the plant's risk with the dependence between HFEs treated exactly.
+"""HEPs with their ties applied, and the plant's risk with the dependence between HFEs that the ties give.
 
-Each function takes `plant`, the document's plant model already compiled, only to save building its diagrams again.
+Each function takes `plant`, the document's plant model already solved, only to save solving it again.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any, cast
 
 import numpy as np
 
-from dtbase.core.problems import InputError
+from causalmodels.documents import Distribution
+from dtbase.core.problems import InputError, quoted
+from hra.joint import limits
 from hra.joint._case import FORMAT, VERSION, Case, Key, read_case
 from hra.joint._causes import Causes, Settings
+from hra.joint._cautions import cautions_on
+from hra.joint._exact import exact_values
+from hra.joint._plant import for_ties, own_value, solved_plant
 from hra.joint._solving import Solver
 from hra.joint._states import States
-from hra.joint.documents import AppliedTie, NamedHep, RiskData, RiskFigure, TiedHep, WhatIf, WhatIfHep
+from hra.joint.documents import AppliedTie, NamedHep, RiskData, RiskFigure, TiedHep, WhatIf, WhatIfFigure, WhatIfHep
 from hra.joint.levels import level_chances
 from hra.joint.measures import spread, standard_error
-from hra.logic.compiled import CompiledPlant
+from hra.joint.solutions import solved, with_exact
+from hra.logic.compiled import CompiledPlant, Figure
 from hra.logic.model import UNITS, Operation
 from hra.logic.writing import histogram
-from hra.methods import Files, method_named
+from hra.methods import Files
 
-__all__ = ["FORMAT", "VERSION", "calculate", "what_if"]
+__all__ = ["FORMAT", "VERSION", "calculate", "plant_of", "what_if", "with_all_exact"]
 
 SAMPLED_FIGURES = 50  # the first so many get a distribution, and are part of a what-if
 _FEWEST = 100  # samples that are worth reporting
@@ -33,12 +40,36 @@ def calculate(document: Mapping[str, Any], files: Files, plant: CompiledPlant | 
     """`heps`, and the plant's `figures` with its measure first. What cannot be given has a `problem` in its place."""
     case = read_case(document, files)
     causes = Causes(case, case.samples)
-    result: RiskData = {"heps": [_hep(causes, key) for key in case.studies], "figures": [], "notes": [], "problem": ""}
+    spread_of = cache(lambda model, factor: spread(causes.poor(model, factor)))
+    heps = [_hep(causes, key, spread_of) for key in case.studies]
+    result: RiskData = {"heps": heps, "figures": [], "notes": [], "problem": ""}
     try:
         if case.plant:
             _add_figures(result, causes, Solver(case, plant))
     except InputError as error:
         result["problem"] = str(error)
+    return result
+
+
+def plant_of(document: Mapping[str, Any], files: Files) -> CompiledPlant | None:
+    """Solved, for several questions about one document. None if there is none, or it fails: `calculate` says why."""
+    case = read_case(document, files)
+    try:
+        return for_ties(solved_plant(case), case.events)
+    except InputError:
+        return None
+
+
+def with_all_exact(document: Mapping[str, Any], files: Files) -> RiskData:
+    """`calculate`, with the exact values that a server leaves to the ranking."""
+    plant = plant_of(document, files)
+    result = calculate(document, files, plant)
+    if any(figure.get("exact_left_out") for figure in result["figures"]):
+        case = read_case(document, files)
+        solver = Solver(case, plant)
+        mixture = States(Causes(case, case.samples), solver.keys).mixture()
+        exact = exact_values(solver, solver.figures, mixture, limits.STATE_WORK)
+        result["figures"] = with_exact(result["figures"], exact)
     return result
 
 
@@ -67,10 +98,16 @@ def what_if(
     for causes in (before, after):
         solver.check(states := States(causes, solver.keys))
         mixtures.append(states.mixture())
-    solved = solver.solve_all(figures, mixtures)
-    old, new = ([float(each.weights @ v) for v in values] for each, values in zip(mixtures, solved, strict=True))
-    rows = zip(figures, old, new, strict=True)
-    return {"heps": heps, "figures": [{"key": each.key, "base": base, "value": now} for each, base, now in rows]}
+    found = zip(mixtures, solver.solve_all(figures, mixtures), strict=True)
+    old, new = ([float(mixture.weights @ each) for each in values] for mixture, values in found)
+    exact_old, exact_new = (exact_values(solver, figures, each, limits.WHAT_IF_EXACT_WORK) for each in mixtures)
+    rows: list[WhatIfFigure] = []
+    for figure, base, value in zip(figures, old, new, strict=True):
+        both = exact_new if figure.key in exact_old else {}
+        rows.append({"key": figure.key, "base": base, "value": value, **solved(figure, both)})
+        if figure.key in both:
+            rows[-1]["exact_base"] = exact_old[figure.key]
+    return {"heps": heps, "figures": rows}
 
 
 def _check_settings(case: Case, *settings: Settings) -> None:
@@ -81,12 +118,12 @@ def _check_settings(case: Case, *settings: Settings) -> None:
                 raise InputError(f"No tied model “{model}” has a factor “{factor}” with the state “{state}”.")
 
 
-def _hep(causes: Causes, key: Key) -> TiedHep:
+def _hep(causes: Causes, key: Key, spread_of: Callable[[str, str], Distribution]) -> TiedHep:
     study = causes.case.studies[key]
     named: NamedHep = {"hfe": key.hfe, "name": study.name, "method": key.method}
     try:
         states = States(causes, [key])
-        mixture, outcome = states.mixture(), method_named(key.method).quantify(study.study, study.files)
+        mixture, outcome = states.mixture(), study.outcome
         parts = (each.weights * each.chances[key] for each in states.sampled(states.samples))
         samples = np.minimum(sum(part.sum(axis=0) for part in parts), 1)
     except InputError as error:
@@ -95,7 +132,7 @@ def _hep(causes: Causes, key: Key) -> TiedHep:
     for tie in states.ties:
         measure = causes.poor(tie.model, tie.factor)
         levels = level_chances(measure, *tie.thresholds, tie.levels) if tie.thresholds else []
-        ties.append({"id": tie.id, "measure": spread(measure), "levels": levels})
+        ties.append({"id": tie.id, "measure": spread_of(tie.model, tie.factor), "levels": levels})
     shape = histogram(samples, mixture.mean(key))
     return {
         **named,
@@ -110,37 +147,49 @@ def _hep(causes: Causes, key: Key) -> TiedHep:
     }
 
 
+def _point_values(solver: Solver, states: States) -> list[RiskFigure]:
+    plant, mixture = solver.plant, states.mixture()
+    exact = exact_values(solver, solver.figures, mixture, limits.QUICK_EXACT_WORK)
+    rows = {figure: _without_ties(solver, figure, exact) for figure in solver.figures}
+    tied, alone = [figure for figure in rows if rows[figure]["events"]], solver.independent(mixture)
+    for figure, values in solver.each_solved(tied, mixture):
+        rows[figure] |= {"value": float(mixture.weights @ values), "error": standard_error(states.by_sample(values))}
+    for figure, value in zip(tied, plant.evaluate(tied, alone), strict=True):
+        rows[figure]["independent"] = float(value)
+    for first in solver.figures[:1]:
+        if steps := first.convergence(alone):
+            rows[first]["convergence"] = [{"cutoff": x.cutoff, "value": x.value, "cut_sets": x.cut_sets} for x in steps]
+    return list(rows.values())
+
+
+def _without_ties(solver: Solver, figure: Figure, exact: Mapping[str, float]) -> RiskFigure:
+    own = own_value(solver.plant, figure)
+    row: RiskFigure = {
+        "key": figure.key,
+        "kind": figure.kind,
+        "name": f"{figure.name} after {figure.initiator}" if figure.initiator else figure.name,
+        "basis": figure.basis,
+        "unit": UNITS[figure.basis],
+        "plant_value": own,
+        "uncertainty": None,
+        "events": solver.tied_in(figure),
+        "value": own,
+        "independent": own,
+        "error": 0.0,
+        **solved(figure, exact),
+    }
+    if figure.key == solver.measure.get("key"):
+        row |= {"name": solver.measure["name"], "unit": solver.measure["unit"]}
+    return row
+
+
 def _add_figures(result: RiskData, causes: Causes, solver: Solver) -> None:
     """An InputError leaves `result` as it was."""
     solver.check(states := States(causes, solver.keys))
-    mixture, excesses = states.mixture(), []
-    figures: list[RiskFigure] = []
-    alone = solver.independent(mixture)
-    for figure in solver.figures:
-        own = float(figure.value(solver.plant.point))
-        name = f"{figure.name} after {figure.initiator}" if figure.initiator else figure.name
-        row: RiskFigure = {
-            "key": figure.key,
-            "kind": figure.kind,
-            "name": name,
-            "basis": figure.basis,
-            "unit": UNITS[figure.basis],
-            "plant_value": own,
-            "uncertainty": None,
-            "events": sorted(figure.events & solver.events.keys()),
-            "value": own,
-            "independent": own,
-            "error": 0.0,
-        }
-        if figure.key == solver.measure.get("key"):
-            row |= {"name": solver.measure["name"], "unit": solver.measure["unit"]}
-        if row["events"]:
-            (values,) = solver.solve([figure], mixture)
-            row |= {"value": float(mixture.weights @ values), "independent": float(figure.value(alone))}
-            row["error"] = standard_error(states.by_sample(values))
-            if not figure.excess(own) and (excess := figure.excess(row["value"])):
-                excesses.append(f"With the ties, {excess}")
-        figures.append(row)
+    figures, excesses = _point_values(solver, states), []
+    for figure, row in zip(solver.figures, figures, strict=True):
+        if not figure.excess(row["plant_value"]) and (excess := figure.excess(row["value"])):
+            excesses.append(f"With the ties, {excess}")
     notes, chosen = list(excesses), solver.figures[:SAMPLED_FIGURES]
     if len(chosen) > 1 and solver.affordable(chosen, states) < min(states.samples, 10 * _FEWEST):
         chosen = chosen[:1]
@@ -158,9 +207,13 @@ def _add_figures(result: RiskData, causes: Causes, solver: Solver) -> None:
     except InputError as error:
         notes = [*excesses, f"The uncertainty could not be sampled. {error}"]
     notes += [f"The end state “{name}” has no figure. {why}" for name, why in solver.plant.unsummed.items()]
+    if solver.measure and solver.measure["key"] not in solver.plant.figures:
+        notes.append(f"The risk measure {quoted(solver.measure['name'])} has no figure. The first one here is another.")
     for key in solver.repeated:
-        events = ", ".join(event for event, each in solver.events.items() if each == key)
+        events = ", ".join(event for event, each in causes.case.events.items() if each == key)
         notes.append(f"{causes.case.studies[key]} is one failure, so its basic events occur together: {events}.")
     result |= {"figures": figures, "notes": notes, "joint_states": states.count << len(solver.repeated)}
+    if cautions := list(cautions_on(solver.plant, causes.case.events)):
+        result["cautions"] = cautions
     if solver.plant.warnings:
         result["warnings"] = solver.plant.warnings[:_WARNINGS]

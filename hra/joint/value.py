@@ -1,6 +1,8 @@
 """One figure's point value for many documents that are much alike, as when explaining why it moved."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from causalmodels.engine.joint import Joint
@@ -8,23 +10,28 @@ from dtbase.core.documents import digest_of
 from dtbase.core.problems import InputError, quoted
 from hra.joint._case import Assessed, Case, read_case
 from hra.joint._causes import Causes
-from hra.joint._solving import Solver, _compiled
+from hra.joint._plant import for_ties, own_value, solved_plant
+from hra.joint._solving import Solver
 from hra.joint._states import States
 from hra.logic.compiled import CompiledPlant
 from hra.methods import Files, method_named
+from hra.plant_solving import at_their_highest
 
 _MOST_BYTES = 200_000_000  # of the samples that are kept
+_NARROWED = 8  # solutions for different sets of tied events that are kept
 
 
 class Valuer:
     """Gives the `value` that `risk.calculate` would, and keeps the samples, HEPs and diagrams that documents share.
 
-    A document must name the digest of each of its files under "files". `plant`, if given, is the compiled plant model
-    of every document.
+    A document must name the digest of each of its files under "files". `plant`, if given, is the solved plant model
+    of every document. `events` are all that any document ties or keeps, so that one solution serves whatever is tied.
     """
 
-    def __init__(self, plant: CompiledPlant | None = None) -> None:
-        self._only_plant = plant
+    def __init__(self, plant: CompiledPlant | None = None, events: Collection[str] = ()) -> None:
+        self._events = tuple(events)
+        self._only_plant = plant if plant and not plant.uncovered(at_their_highest(events)) else None
+        self._for_ties = lru_cache(maxsize=_NARROWED)(for_ties)
         self._plants: dict[str, CompiledPlant] = {}
         self._studies: dict[str, Assessed] = {}
         self._samples: dict[str, dict[tuple[str, ...], Joint]] = {}
@@ -33,7 +40,7 @@ class Valuer:
     def value(self, document: Mapping[str, Any], files: Files, key: str) -> float:
         """Raises InputError where `calculate` would give no figure of that key."""
         case = read_case(document, files)
-        solver = Solver(case, self._plant(case, document))
+        solver = Solver(case, self._for_ties(self._plant(case, document), frozenset(case.events)))
         figure = solver.plant.figures.get(key)
         if figure is None:
             raise InputError(f"The plant model has no figure {quoted(key)}.")
@@ -51,7 +58,7 @@ class Valuer:
                 kept[model][factors] = joint
                 self._bytes += joint.table.nbytes
         if not solver.is_tied(figure):
-            return float(figure.value(solver.plant.point))
+            return own_value(solver.plant, figure)
         (values,) = solver.solve([figure], mixture)
         return float(mixture.weights @ values)
 
@@ -64,10 +71,11 @@ class Valuer:
         if case.plant is None:
             raise InputError("There is no plant model.")
         contents = [document["files"][reference] for _, reference in case.plant.files]
-        settings = {key: value for key, value in document["plant"].items() if key not in ("files", "measure")}
-        identity = digest_of([contents, settings])
-        if identity not in self._plants:
-            self._plants[identity] = _compiled(case)
+        settings = {key: value for key, value in document["plant"].items() if key not in ("files", "measure", "kept")}
+        identity = digest_of([contents, {key: value for key, value in settings.items() if value is not None}])
+        known = self._plants.get(identity)
+        if known is None or known.uncovered(at_their_highest(case.events)):
+            self._plants[identity] = solved_plant(replace(case, plant=replace(case.plant, kept=self._events)))
         return self._plants[identity]
 
     def _share_studies(self, case: Case, document: Mapping[str, Any]) -> None:

@@ -129,13 +129,10 @@ class Figure:
                     total[name] = total.get(name, 0.0) + weight * slope
         return total
 
-    def extremes(self, values: Values) -> dict[str, tuple[Value, Value]]:
-        """For each of `events`: the value if it does not occur, and the value if it does."""
-        value, found = self.value(values), {}
-        for name, slope in self.slopes(values).items():
-            chance = values.events[name]
-            found[name] = np.maximum(value - chance * slope, 0), np.maximum(value + (1 - chance) * slope, 0)
-        return found
+    def changes(self, values: Values) -> dict[str, tuple[Value, Value]]:
+        """For each of `events`: what the value falls by if it does not occur, and what it rises by if it does."""
+        slopes, chances = self.slopes(values), values.events
+        return {name: (slope * chances[name], slope * (1 - chances[name])) for name, slope in slopes.items()}
 
     def cut_set_count(self) -> int:
         """Raises TooLarge if their diagram outgrows the limit."""

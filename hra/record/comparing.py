@@ -16,9 +16,10 @@ from dtbase.core.problems import InputError
 from dtbase.core.results import Status
 from hra.changes.computing import explain_results
 from hra.changes.selectors import Answer, Computed, answer_for, result_of
+from hra.joint.documents import solution_of
 from hra.models.reports import ProjectRelease
 from hra.models.risk import RiskResult
-from hra.selectors.risk import risk_outlook
+from hra.selectors.risk import Report, risk_outlook
 
 MODELS_SHOWN = 10
 
@@ -32,6 +33,9 @@ class Figure:
     interval: Interval | None
     basis: str = ""
     incomplete: bool = False
+    solution: str = ""  # these three of the risk: such as "by cut sets at 1E-12"
+    exact: float | None = None  # beside a value by cut sets
+    only_a_list: bool = False  # of cut sets
 
 
 @dataclass(frozen=True)
@@ -70,8 +74,11 @@ def figure_of(result: Computed | None) -> Figure | None:
     if isinstance(result, RiskResult):
         if not result.data["figures"]:
             return None
-        figure = result.data["figures"][0]
-        return Figure(result, figure["name"], figure["unit"], figure["value"], figure["uncertainty"], "", incomplete)
+        figure = Report(result).figure(None)
+        assert figure
+        shown = figure["name"], figure["unit"], figure["value"], figure["uncertainty"]
+        solved = solution_of(figure), figure.get("exact"), figure.get("cutoff") == 0
+        return Figure(result, *shown, "", incomplete, *solved)
     target = result.data["target"]
     interval = intervals_by_digest([result.model_id], [result.digest]).get(result.digest)
     basis = names.SITE_UPDATED if result.kind == Kind.SITE else names.LITERATURE

@@ -42,6 +42,8 @@ def _table(name: str, explanation: Explanation, interval: Json | None, files: Ma
     rows.append(["This release", "", "", totals.new])
     method = "Each effect is averaged over all orders of making the changes, so the effects add up to the difference."
     note = " ".join([method, *explanation.notes]) if effects else "Nothing behind this figure has changed."
+    if explanation.solution:
+        note += f" The plant model's solution: {explanation.solution}."
     return Table(f"{name}, {explanation.unit}", ("Change", "Old and new", "Who, when and why", "Effect"), rows, note)
 
 

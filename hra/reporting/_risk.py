@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from dtbase.core.wording import counted
-from hra.joint.documents import RankedFactor, RankedFigure, RiskData, RiskFigure, TiedHep
+from hra.joint.documents import RankedFactor, RankedFigure, RiskData, RiskFigure, TiedHep, solution_of
 from hra.joint.rules import corrections
+from hra.joint.solutions import with_exact
 from hra.logic.model import HISTOGRAM_READINGS
+from hra.logic.truncation.figure import cutoff_text
 from hra.methods import LABELS
 from hra.reporting.blocks import (
     Block,
@@ -66,6 +68,15 @@ def risk(document: Json) -> Iterator[Block]:
         f"noted, seed {options['seed']}).",
         _LISTED,
     )
+    both = [each for each in with_exact(result["figures"], ranking.get("exact", {})) if each.get("exact") is not None]
+    yield Table(
+        "Exact values beside those by cut sets",
+        ("Figure", "By cut sets", "Exact"),
+        [[_named(x), *(figure_cell(value, x["uncertainty"]) for value in (x["value"], x["exact"]))] for x in both],
+        "Cut sets give the minimal cut set upper bound, and leave out the chance of successes. For a figure that is "
+        "not here, no exact value was found.",
+        _LISTED,
+    )
     if section["inputs"]["plant"]:
         yield from _plant(section)
     if ranked := next(iter(ranking.get("figures", ())), None):
@@ -92,6 +103,7 @@ def _plant(section: Json) -> Iterator[Block]:
         ["Version of the plant model", version],
         ["Mission time", counted(f"{plant['mission_time']:,.12g}", "hour")],
         ["Risk measure", measure],
+        ["Cutoff", cutoff_text(plant["cutoff"]) if plant.get("cutoff") else "None"],
         ["Second number of a histogram's bin, if the files have any", reading],
     ]
     yield Table("Plant model's version and settings", ("Setting", "Value"), settings)
@@ -157,6 +169,7 @@ def _rankings(ranked: RankedFigure, figure: str, corrected: list[str]) -> Iterat
         ("Human failure events", "Event", ranked["hfes"], [], []),
         ("Basic events", "Basic event", ranked["events"], [], []),
     ]
+    yield from cautions([ranked.get("truncation", "")])
     for title, noun, rows, warnings, notes in rankings:
         yield from cautions(warnings)
         yield Table(
@@ -173,7 +186,7 @@ def _rankings(ranked: RankedFigure, figure: str, corrected: list[str]) -> Iterat
         [
             [
                 row["initiator"] or "",
-                ", ".join(row["events"]),
+                ", ".join([*row["events"], *(f"not {name}" for name in row.get("complemented", ()))]),
                 figure_cell(row["value"], beside=row["independent"]),
                 figure_cell(row["independent"], beside=row["value"]),
             ]
@@ -204,8 +217,10 @@ def _names(rows: list[RankedFactor]) -> str:
 
 def _ranked_name(row: Mapping[str, Any]) -> str:
     detail = LABELS.get(row.get("method", "")) or row.get("label")
-    return f"{row['name']} ({detail})" if detail else row["name"]
+    named = f"{row['name']} ({detail})" if detail else row["name"]
+    return f"{named}; the last two are lower limits" if row.get("at_least") else named
 
 
 def _named(figure: RiskFigure) -> str:
-    return f"{figure['name']} ({figure['unit']})" if figure["unit"] else figure["name"]
+    named = f"{figure['name']} ({figure['unit']})" if figure["unit"] else figure["name"]
+    return f"{named}, {solution_of(figure)}"

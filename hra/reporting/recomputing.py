@@ -14,7 +14,8 @@ from dtbase.core.documents import ABSENT, Pair, digest_of, pairs
 from dtbase.core.problems import InputError
 from hra.joint.documents import Ranking, RiskData
 from hra.joint.importance import rank
-from hra.joint.risk import calculate
+from hra.joint.risk import calculate, plant_of
+from hra.logic.compiled import CompiledPlant
 from hra.methods import LABELS, Files, method_named
 from hra.reporting._record import lead_to_its_figures
 from hra.reporting.versions import corrected as corrected
@@ -128,13 +129,12 @@ def _parts(document: Json, files: Files) -> Iterator[_Part]:
             yield part(name, each, "outcome", partial(_outcome, each["study"], files))
     if risk := document["risk"]:
         claim = {"inputs": _risk_inputs(risk["inputs"]["models"], "model", risk["inputs"]["hfes"], lambda each: each)}
-        released, result = (
-            partial(_released, document, claim["inputs"]),
-            cache(partial(calculate, risk["inputs"], files)),
-        )
+        released = partial(_released, document, claim["inputs"])
+        plant = cache(partial(plant_of, risk["inputs"], files))  # solved once, for the figures and the rankings
+        result = cache(lambda: calculate(risk["inputs"], files, plant()))
         yield part("Risk: rests on the models and studies above", claim, "inputs", released)
         yield part("Risk: tied HEPs and figures", risk, "result", result)
-        yield part("Risk: rankings and cut sets", risk, "ranking", partial(_ranking, risk, result, files))
+        yield part("Risk: rankings and cut sets", risk, "ranking", partial(_ranking, risk, result, files, plant))
     if document.get("record"):
         claimed = {"add up": [True] * len(document["changes"])}
         yield part("Changes since the figure of record", claimed, "add up", partial(lead_to_its_figures, document))
@@ -164,8 +164,10 @@ def _named_files(document: Json) -> Json:
     return named | (document["risk"]["inputs"].get("files", {}) if document["risk"] else {})
 
 
-def _ranking(risk: Json, result: Callable[[], RiskData], files: Files) -> Ranking | None:
-    return rank(risk["inputs"], files) if result()["figures"] else None
+def _ranking(
+    risk: Json, result: Callable[[], RiskData], files: Files, plant: Callable[[], CompiledPlant | None]
+) -> Ranking | None:
+    return rank(risk["inputs"], files, plant()) if result()["figures"] else None
 
 
 def _site(site: Json, literature: Json) -> Json:

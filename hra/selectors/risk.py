@@ -11,16 +11,19 @@ from causalmodels.models import Link, Result
 from causalmodels.selectors.results import Numbers
 from dtbase.core.documents import Json as Json
 from dtbase.core.models import Status
+from dtbase.core.problems import quoted
 from dtbase.core.results import BEHIND, CURRENT
 from dtbase.core.results import Status as ResultStatus
 from hra.calculations import RANKING
 from hra.joint.documents import RankedFigure, RiskFigure, TiedHep
 from hra.joint.rules import corrections
+from hra.joint.solutions import with_exact
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
 from hra.models.plants import PlantResult
 from hra.models.risk import Basis, EventTie, RiskRanking, RiskResult, RiskStanding
 from hra.result_kinds import RISK_RESULT
+from hra.selectors.plant_figures import not_converged
 from hra.selectors.plants import Event, basic_events, current_plant
 from hra.selectors.ties import as_approved, event_ties, factor_ties, importing, tied_hfes
 
@@ -43,7 +46,23 @@ class Report:
 
     def figure(self, key: str | None) -> RiskFigure | None:
         """That figure, or else the first."""
-        return next((each for each in self.figures if each["key"] == key), self.figures[0] if self.figures else None)
+        found = [each for each in self.figures if each["key"] == key] or self.figures[:1]
+        return self.with_exact(found)[0] if found else None
+
+    def with_exact(self, figures: list[RiskFigure]) -> list[RiskFigure]:
+        """With the exact values that the result left to its ranking, once that is there."""
+        return with_exact(figures, self._exact) if any(each.get("exact_left_out") for each in figures) else figures
+
+    @cached_property
+    def _exact(self) -> dict[str, float]:
+        rankings = _rankings_of(self.result).filter(calculations__contains=self.result.calculations)
+        return rankings.values_list("data__exact", flat=True).first() or {}
+
+    @cached_property
+    def not_converged(self) -> str:
+        """Why the first figure may be too low with these HEPs, if it is by cut sets at a cutoff."""
+        first = self.figures[0] if self.figures else None
+        return not_converged(first.get("convergence", ()), None) if first and first.get("cutoff") else ""
 
     @cached_property
     def heps(self) -> list[ShownHep]:
@@ -55,7 +74,11 @@ class Report:
         ]
 
     def hep(self, hfe: str, method: str) -> ShownHep | None:
-        return next((each for each in self.heps if (each["hfe"], each["method"]) == (hfe, method)), None)
+        return self._heps_by_key.get((hfe, method))
+
+    @cached_property
+    def _heps_by_key(self) -> dict[tuple[str, str], ShownHep]:
+        return {(each["hfe"], each["method"]): each for each in self.heps}
 
     @cached_property
     def events(self) -> dict[str, ShownHep]:
@@ -70,7 +93,16 @@ class Report:
         for hep in self.heps:
             for caution in hep.get("cautions", ()):
                 concerned.setdefault(caution, []).append(f"“{hep['name']}” ({hep['label']})")
-        return [*self.trace["cautions"], *(f"{', '.join(names)}: {caution}" for caution, names in concerned.items())]
+        of_methods = (f"{', '.join(names)}: {caution}" for caution, names in concerned.items())
+        return [*self.shared_cautions, *of_methods]
+
+    @property
+    def shared_cautions(self) -> list[str]:
+        """Those that concern no one HEP: of the inputs, and of the plant model's solution."""
+        found = [*self.trace["cautions"], *self.result.data.get("cautions", ())]
+        if why := self.not_converged:
+            found.append(f"{quoted(self.figures[0]['name'])} has not converged. {why} Lower the plant model's cutoff.")
+        return found
 
     @property
     def example(self) -> str:
@@ -114,10 +146,14 @@ def results(project_id: int) -> QuerySet[RiskResult]:
     return RiskResult.objects.filter(project_id=project_id).defer("inputs")
 
 
+def _rankings_of(result: RiskResult) -> QuerySet[RiskRanking]:
+    identity = {"project_id": result.project_id, "digest": result.digest, "software": result.software}
+    return RiskRanking.objects.filter(**identity).order_by("-pk")
+
+
 def ranking_for(result: RiskResult) -> RiskRanking | None:
     """The standing result has none until today's version has ranked it. An earlier one keeps its own, with cautions."""
-    identity = {"project_id": result.project_id, "digest": result.digest, "software": result.software}
-    for found in RiskRanking.objects.filter(**identity).order_by("-pk"):
+    for found in _rankings_of(result):
         risk_versions = {name: version for name, version in found.calculations.items() if name != RANKING.name}
         if risk_versions != result.calculations:
             continue
@@ -167,4 +203,5 @@ def tied_events(project_id: int) -> dict[str, EventTie]:
 
 def tieable_events(project_id: int) -> list[Event]:
     plant = current_plant(project_id)
-    return [event for event in basic_events(plant.result).values() if not event.group] if plant and plant.result else []
+    events = basic_events(plant.result).values() if plant and plant.result else ()
+    return [event for event in events if not event.group and not event.variant_of]

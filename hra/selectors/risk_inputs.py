@@ -107,8 +107,8 @@ class _Gathering:
             "end_states": [{"name": key, "sequences": each} for key, each in sorted(plant.result.end_states.items())],
             "measure": measure and {"key": measure.figure.key, "name": measure.name, "unit": measure.unit},
         }
-        if plant.result.histograms:
-            self.document["plant"]["histograms"] = plant.result.histograms
+        optional = {"histograms": plant.result.histograms, "cutoff": plant.result.cutoff, "kept": plant.result.kept}
+        self.document["plant"] |= {key: value for key, value in optional.items() if value}
         self.trace["plant"] = {
             "plant": plant.pk,
             "result": plant.result.pk,
@@ -137,7 +137,9 @@ class _Gathering:
     def add_factor_tie(self, tie: FactorTie) -> None:
         assert tie.approval
         approved, hfe = tie.approval.evidence, self._hfes[tie.hfe_id]
-        factor = Factor.objects.select_related("model").defer("table").get(pk=approved["factor"])
+        factor = tie.factor
+        if factor.pk != approved["factor"]:  # a change waits
+            factor = Factor.objects.select_related("model").defer("table").get(pk=approved["factor"])
         what = f"The tie of “{factor}” to {tie.input_label} in “{hfe}”"
         place = {"hfe": str(hfe.pk), "method": tie.method}
         try:

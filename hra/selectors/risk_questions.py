@@ -47,7 +47,7 @@ def ask(report: Report, observe: Mapping[str, Any], fix: Mapping[str, Any]) -> W
         }
         for given in (observe, fix)
     )
-    plant = compiled(report.plant) if report.plant else None
+    plant = compiled(report.plant, report.trace["event_ties"]) if report.plant else None
     return what_if(document, risk_files(report.result.project_id), observed, fixed, plant)
 
 
@@ -58,7 +58,7 @@ def exported(report: Report, form: str, distribution: str = "histogram") -> tupl
     now = risk_outlook(result.project_id)
     is_current = now.state == "current" and now.report and now.report.result.pk == result.pk
     origin = f"From DT-BASE risk result {result.pk}{'' if is_current else ', which is not the current one'}."
-    cautions = [report.example, marks.notice_for(result), *omitted, *report.trace["cautions"], origin]
+    cautions = [report.example, marks.notice_for(result), *omitted, *report.shared_cautions, origin]
     notes = tuple(filter(None, cautions))
     if form not in FORMS:
         raise InputError(f"The form must be one of {', '.join(FORMS)}.")

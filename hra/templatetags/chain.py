@@ -1,4 +1,4 @@
-"""The chain from evidence to risk on a project's home page, and the tabs of the risk pages."""
+"""The chain from evidence to risk on a project's home page, the tabs of the risk pages, and a figure's solution."""
 
 from typing import Any
 
@@ -6,9 +6,15 @@ from django import template
 
 from dtbase.core.models import Project
 from dtbase.core.templatetags.display import nav_link
+from hra.joint.documents import Solved, solution_of
 from hra.selectors.chain import chain_of
 
 register = template.Library()
+
+
+@register.filter
+def solution(figure: Solved | None) -> str:
+    return solution_of(figure) if figure else ""
 
 
 @register.inclusion_tag("hra/risk/_chain.html")

@@ -15,7 +15,7 @@ from dtbase.core import access
 from dtbase.core.models import Project
 from dtbase.core.pages import Request, download, frame, onward, paginate, whole_number
 from dtbase.core.problems import InputError
-from hra.joint.documents import RankedFactor, RankedFigure, RiskFigure, TiedHep, WhatIf
+from hra.joint.documents import RankedFactor, RankedFigure, RiskFigure, TiedHep, WhatIf, solution_of
 from hra.joint.importance import RANKED_FIGURES
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
@@ -77,7 +77,7 @@ def overview(request: Request, pk: int) -> HttpResponse:
     report, figure = shown_in(context)
     context["waiting"] = [] if context["risk"].state == "earlier" else waiting(pk, report)
     if report and report.plant and figure:
-        earlier = results(pk).filter(pk__lt=report.result.pk).first()
+        earlier = results(pk).filter(pk__lt=report.result.pk).defer("inputs", "trace").first()
         before = (
             next((each for each in earlier.data["figures"] if each["key"] == figure["key"]), None) if earlier else None
         )
@@ -86,12 +86,14 @@ def overview(request: Request, pk: int) -> HttpResponse:
                 "result": earlier,
                 "value": before["value"],
                 "uncertainty": before["uncertainty"],
+                "solution": "" if solution_of(before) == solution_of(figure) else solution_of(before),
                 **_change(before["value"], figure["value"]),
             }
         context |= {
             "chart": figure["uncertainty"] and histogram(figure["uncertainty"]),
             "dependence": _change(figure["value"], figure["independent"]),
-            "page": paginate(request, report.figures),
+            "page": paginate(request, report.with_exact(report.figures)),
+            "has_both": any(each.get("exact") is not None or each.get("exact_left_out") for each in report.figures),
             "plant_url": report.plant.plant.figure_url(figure["key"]),
         }
     if report:
@@ -115,7 +117,10 @@ def importance(request: Request, pk: int) -> HttpResponse:
     )
     if context.get("ranked"):
         rows = sorted(_rows(context, of), key=lambda row: -(row[by] or 0))
-        context["page"] = paginate(request, bars(rows, by))
+        words = request.GET.get("q", "").casefold().split()
+        found = [x for x in bars(rows, by) if all(w in f"{x.row['name']} {x.row['note']}".casefold() for w in words)]
+        context |= {"page": paginate(request, found), "lower_limits": any(row.get("at_least") for row in rows)}
+    context["searchable"] = of in ("events", "hfes") and context["figure"]
     choices = {"of": of, "by": by, "lists": _LISTS.items(), "measures": _MEASURES.items(), "measure": _MEASURES[by]}
     return render(request, "hra/risk/importance.html", {**context, **choices})
 
@@ -242,8 +247,11 @@ def _options(key: str, name: str, states: tuple[str, ...], settings: dict[str, t
 
 def _answer(report: Report, figure: RiskFigure | None, answer: WhatIf) -> dict[str, Any]:
     names = {each["key"]: each for each in report.figures}
-    figures = [{**names[row["key"]], **row, **_change(row["base"], row["value"])} for row in answer["figures"]]
-    shown = [row for row in figures if row["kind"] == "end-state" or (figure and row["key"] == figure["key"])]
+    shown = []
+    for each in answer["figures"]:
+        if names[each["key"]]["kind"] == "end-state" or (figure and each["key"] == figure["key"]):
+            exact = None if each.get("exact") is None else _change(each["exact_base"], each["exact"] or 0)
+            shown.append({**names[each["key"]], **each, **_change(each["base"], each["value"]), "exact_change": exact})
     heps = []
     for row in answer["heps"]:
         described = {"label": LABELS[row["method"]], "uncertainty": _interval(report.hep(row["hfe"], row["method"]))}

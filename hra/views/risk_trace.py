@@ -27,13 +27,15 @@ def trace(request: Request, pk: int) -> HttpResponse:
     if report and report.plant and figure and ranked:
         plant, total = report.plant.plant, figure["value"]
         labels = {event["name"]: event["label"] for event in ranked["events"]}
+        tied = {name: event for row in ranked["cut_sets"] for name, event in row.get("variants", {}).items()}
         context["cut_sets"] = [
             {
                 **row,
                 "share": row["value"] / total if total else None,
                 "events": [
-                    (name, labels.get(name, ""), report.events.get(name), plant.event_url(name))
-                    for name in row["events"]
+                    (name, labels.get(name, ""), report.events.get(tied.get(name, name)), plant.event_url(name), occurs)
+                    for names, occurs in ((row["events"], True), (row.get("complemented", ()), False))
+                    for name in names
                 ],
             }
             for row in ranked["cut_sets"]
@@ -87,6 +89,8 @@ def _heps(context: dict[str, Any], report: Report) -> list[dict[str, Any]]:
     ids = [each["approval"] for each in approved]
     verdicts = Verdict.objects.select_related("reviewer").in_bulk(ids)
 
+    in_the_plant = {hep["anchor"] for hep in report.events.values()}
+
     def tie_row(applied: AppliedTie) -> dict[str, Any]:
         tie, own = ties[applied["id"]], traced["factor_ties"][applied["id"]]
         shown = {"source": models[tie["model"]], "url": factor_url(context, tie["model"], tie["factor"])}
@@ -103,7 +107,7 @@ def _heps(context: dict[str, Any], report: Report) -> list[dict[str, Any]]:
                 if each is hep
             ],
         }
-        for hep in sorted(report.heps, key=lambda hep: hep not in report.events.values())
+        for hep in sorted(report.heps, key=lambda hep: hep["anchor"] not in in_the_plant)
     ]
 
 

@@ -58,6 +58,7 @@ def test_it_gives_the_plants_version_and_settings(cast, tied, released):
         "2: Revision 7",
         "72.5 hours",
         "TOP (probability): the gate “TOP”",
+        "None",
         "The value that is drawn, as in the MEF specification",
     ]
     assert "Incomplete" not in found.whole and "no approval" not in found.whole
@@ -80,7 +81,7 @@ def test_it_marks_what_is_incomplete_and_the_ties_that_the_figure_did_not_use(ca
 
     found = released()
     assert found.results == [
-        "TOP (probability) – Incomplete",
+        "TOP (probability), exact – Incomplete",
         "P(poor Briefing), “Briefings” (literature) – Incomplete",
         "P(poor Briefing), “Briefings” (release First, literature)",
     ]

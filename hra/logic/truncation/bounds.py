@@ -198,24 +198,32 @@ class Bounds:
         return found
 
 
-def extremes(names: Sequence[str], table: Table, events: Mapping[str, Value]) -> tuple[Any, Array, Array, Array]:
-    """The bound; the numbers of the events in `table`; and for each of those the bound with it at 0, and at 1."""
-    chances = Chances(names, table.used, events)
-    numbers = np.unique(table.used // 2)
-    sides = np.zeros(len(chances.constants) + 1, np.intp)  # 2k for the k-th of those events, 2k + 1 for its complement
-    sides[2 * numbers], sides[2 * numbers + 1] = 2 * np.arange(len(numbers)), 2 * np.arange(len(numbers)) + 1
-    total = Sums(table, np.zeros(len(table), np.intp), 1, chances).at(chances)[0]
-    now, certain = np.zeros((2, 2 * len(numbers), *chances.shape))  # of the cut sets that hold a literal
-    holders = np.zeros(len(numbers), np.intp)
+def changes(names: Sequence[str], tables: Sequence[Table], events: Mapping[str, Value]) -> tuple[Array, ...]:
+    """A row for each event in each table: the table's place, the event's number, and two changes of that bound.
+
+    Those are its fall with the event at 0, and its rise with it at 1. Neither is found as a difference of two bounds,
+    so a small one keeps its digits.
+    """
+    table, sizes = Table.joining(tables), [len(each) for each in tables]
+    chances, homes = Chances(names, table.used, events), np.repeat(np.arange(len(tables)), sizes)
+    width = len(names) + 1
+    pairs = np.unique(np.concatenate([place * width + each.used // 2 for place, each in enumerate(tables)]))
+    totals = Sums(table, homes, len(tables), chances).at(chances)[pairs // width]
+    # Of the cut sets that hold a literal: row 2k for the k-th pair's event, and 2k + 1 for its complement.
+    now, certain = np.zeros((2, 2 * len(pairs), *chances.shape))
+    holders = np.zeros(len(pairs), np.intp)
     for start in range(0, len(table), _PART):
         part = table.take(np.arange(start, min(start + _PART, len(table))))
         places = np.flatnonzero(part.literals)
-        owners = np.repeat(np.arange(len(part)), part.lengths)[places]
-        copies, groups = part.take(owners), sides[part.literals[places]]  # each cut set once for each of its literals
-        holders += np.bincount(groups // 2, minlength=len(numbers))
+        owners, literals = np.repeat(np.arange(len(part)), part.lengths)[places], part.literals[places].astype(np.intp)
+        groups = 2 * np.searchsorted(pairs, homes[start + owners] * width + literals // 2) + literals % 2
+        copies = part.take(owners)  # each cut set once for each of its literals
+        holders += np.bincount(groups // 2, minlength=len(pairs))
         now += Sums(copies, groups, len(now), chances).at(chances)
         copies.literals[copies.starts + places - part.starts[owners]] = 0
         certain += Sums(copies, groups, len(now), chances).at(chances)
-    others = np.maximum(total - now[::2] - now[1::2], 0)
-    others[holders == len(table)] = 0
-    return bound(total), numbers - 1, bound(others + certain[1::2]), bound(others + certain[::2])
+    own = now[::2] + now[1::2]
+    no_other = np.exp(-np.maximum(totals - own, 0))  # the chance that no cut set without the event occurs
+    no_other[holders == np.array(sizes)[pairs // width]] = 1
+    fall, rise = no_other * (bound(own) - bound(certain[1::2])), no_other * (bound(certain[::2]) - bound(own))
+    return pairs // width, pairs % width - 1, fall, rise

@@ -12,7 +12,7 @@ import numpy as np
 from hra.logic.diagram import Value
 from hra.logic.figures import CutSet, Figure, Step
 from hra.logic.terms import weight_of
-from hra.logic.truncation.bounds import Bounds, Chances, bound, extremes, logarithms
+from hra.logic.truncation.bounds import Bounds, Chances, bound, changes, logarithms
 from hra.logic.truncation.table import SLACK, Array, Table
 from hra.logic.values import Values
 
@@ -110,23 +110,19 @@ class CutSetFigure(Figure):
 
     def slopes(self, values: Values) -> dict[str, Value]:
         """The value with the event at 1, less that with it at 0. This is Birnbaum's measure, but no derivative."""
-        return {name: high - low for name, (low, high) in self.extremes(values).items()}
+        return {name: fall + rise for name, (fall, rise) in self.changes(values).items()}
 
-    def extremes(self, values: Values) -> dict[str, tuple[Value, Value]]:
-        """Of the cut sets that were kept. So at 1 it lacks those that were below the cutoff, unless it is tied."""
-        numbers = np.unique(self._used // 2) - 1
-        shape = np.shape(self.value(values))
-        found = np.zeros((2, *shape, len(numbers)))
-        for each in self.kept:
-            if len(each.table):
-                whole, own, *ends = extremes(self._names, each.table, values.events)
-                bounds = np.empty((2, *np.shape(whole), len(numbers)))
-                bounds[:] = np.asarray(whole)[..., None]
-                bounds[..., np.searchsorted(numbers, own)] = np.moveaxis(ends, 1, -1)
-                for total, end in zip(found, bounds, strict=True):
-                    total += np.asarray(each.weight(values))[..., None] * end
-        low, high = np.moveaxis(found, -1, 1) if shape else found.tolist()
-        return {self._names[number]: (low[at], high[at]) for at, number in enumerate(numbers.tolist())}
+    def changes(self, values: Values) -> dict[str, tuple[Value, Value]]:
+        """Of the cut sets that were kept. So the rise lacks those that were below the cutoff, unless it is tied."""
+        if not self.events:
+            return {}
+        places, numbers, *found = changes(self._names, [each.table for each in self.kept], values.events)
+        weights = [each.weight(values) for each in self.kept]
+        totals: dict[str, tuple[Value, Value]] = {}
+        for place, number, fall, rise in zip(places.tolist(), numbers.tolist(), *found, strict=True):
+            fallen, risen = totals.get(self._names[number], (0.0, 0.0))
+            totals[self._names[number]] = fallen + weights[place] * fall, risen + weights[place] * rise
+        return totals
 
     def cut_set_count(self) -> int:
         return sum(len(each.table) for each in self.kept)

@@ -89,6 +89,8 @@ class Command(FileCommand):
     def _print(self, explanation: Explanation) -> None:
         before, after = format_number(explanation.before, 4), format_number(explanation.after, 4)
         self.stdout.write(printable(f"{explanation.figure} ({explanation.unit}): from {before} to {after}"))
+        if explanation.solution:
+            self.stdout.write(printable(f"The plant model's solution: {explanation.solution}."))
         if not explanation.changes:
             self.stdout.write("The inputs are the same.")
             return

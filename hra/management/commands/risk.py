@@ -145,27 +145,30 @@ class Command(FileCommand):
         headline = "end-state" if any(figure.kind != "gate" for figure in results) else "gate"
         for figure, result in results.items():
             if figure.kind == headline and (steps := result.get("convergence")):
-                self.stdout.write(f"\nConvergence of {printable(_name(figure))}")
-                cells = [(cutoff_text(x["cutoff"]), format_number(x["value"], 6), x["cut_sets"]) for x in steps]
-                self.print_table(["Cutoff", "Value", "Cut sets"], cells)
+                self._print_convergence(_name(figure), steps)
             if top := result.get("top_cut_sets"):
                 self.stdout.write(f"\nTop cut sets of {printable(_name(figure))}")
                 self.print_table(["Value", "Events"], ((format_number(x["value"]), _events(x)) for x in top))
 
+    def _print_convergence(self, name: str, steps: list[Any]) -> None:
+        self.stdout.write(f"\nConvergence of {printable(name)}")
+        cells = [(cutoff_text(x["cutoff"]), format_number(x["value"], 6), x["cut_sets"]) for x in steps]
+        self.print_table(["Cutoff", "Value", "Cut sets"], cells)
+
     def _solve_chain(self, paths: list[Path], options: dict[str, Any]) -> None:
-        from hra.joint.risk import calculate  # slow to import, with the three methods and the network's engine
+        from hra.joint.risk import with_all_exact  # slow to import, with the three methods and the network's engine
 
         if len(paths) > 1:
             raise InputError("A document of risk inputs names its own files, so give it alone.")
         if given := [name for name, default in _FOR_A_PLANT.items() if options[name] != default]:
             raise InputError(f"A document of risk inputs holds its own settings, not --{given[0].replace('_', '-')}.")
-        result = calculate(*self.read_document(paths[0], limits.BYTES))
+        result = with_all_exact(*self.read_document(paths[0], limits.BYTES))
         if result["problem"]:
             raise InputError(result["problem"])
         for hep in result["heps"]:
             for text in [hep["problem"]] if hep["problem"] else hep["cautions"]:
                 self.warn(printable(f"{hep['name']} ({hep['method']}): {text}"))
-        for text in (*result["notes"], *result.get("warnings", ())):
+        for text in (*result.get("cautions", ()), *result["notes"], *result.get("warnings", ())):
             self.warn(printable(text))
         if options["json"]:
             self.print_json(result)
@@ -174,7 +177,9 @@ class Command(FileCommand):
         self.print_table(["HFE", "Method", "HEP", "5%", "95%"], heps)
         if figures := result["figures"]:
             self.stdout.write("")
-            self.print_table(["Figure", "Name", "Value", "Unit", "Solution", "5%", "95%"], map(_chain_row, figures))
+            self.print_table([*_COLUMNS[:6], "5%", "95%"], map(_chain_row, figures))
+            if steps := figures[0].get("convergence"):
+                self._print_convergence(figures[0]["name"], steps)
 
 
 _SPREAD = {"mean": "Mean", "p05": "5%", "p50": "Median", "p95": "95%"}
@@ -227,7 +232,8 @@ def _events(cut_set: dict[str, Any]) -> str:
 
 def _chain_row(figure: "RiskFigure") -> list[str]:
     kind, value = figure["kind"].replace("-", " "), format_number(figure["value"], 6)
-    return [kind, figure["name"], value, figure["unit"], figure.get("method", "exact"), *_ends(figure)]
+    exact = "" if figure.get("exact") is None else format_number(figure["exact"], 6)
+    return [kind, figure["name"], value, figure["unit"], figure.get("method", "exact"), exact, *_ends(figure)]
 
 
 def _ends(row: "TiedHep | RiskFigure") -> list[str]:

@@ -204,9 +204,11 @@ def test_cut_sets_are_searched_filtered_and_paged():
     assert figure.search(plant.point, ["operator"]).total == pytest.approx(2e-10)
 
 
-def test_an_exact_figure_has_the_same_extremes():
+def test_an_exact_figure_has_the_same_changes():
     plant = compile_plant(MODEL)
-    assert plant.figures["gate:cooling"].extremes(plant.point)["A"] == pytest.approx((1e-4, 1e-4 + 0.9999 * 0.02))
+    cooling = plant.figures["gate:cooling"]
+    value, (fall, rise) = cooling.value(plant.point), cooling.changes(plant.point)["A"]
+    assert (value - fall, value + rise) == pytest.approx((1e-4, 1e-4 + 0.9999 * 0.02))
 
 
 def test_both_solutions_follow_phases_and_delete_terms():

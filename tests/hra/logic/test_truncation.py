@@ -123,7 +123,7 @@ def test_both_ways_of_finding_give_the_cut_sets_and_the_bound_of_brute_force(see
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_arrays_extremes_and_convergence_are_those_of_the_bound_written_out(seed):
+def test_arrays_changes_and_convergence_are_those_of_the_bound_written_out(seed):
     model = random_model(seed)
     plant = compile_plant(model, cutoff=1e-30, tied=dict.fromkeys(EVENTS, 1.0), both=False)
     figure, families = plant.figures["end-state:all"], [minimal_sets(model, x) for x in model.initiators["I"].paths]
@@ -138,9 +138,10 @@ def test_arrays_extremes_and_convergence_are_those_of_the_bound_written_out(seed
         close = {"rtol": 2e-9, "atol": 1e-14}
         np.testing.assert_allclose(figure.value(values), written_out(values.events), **close)
         np.testing.assert_allclose(plant.evaluate(list(plant.figures.values()), values)[-1], figure.value(values))
-        extremes, slopes = figure.extremes(values), figure.slopes(values)
-        assert extremes.keys() == figure.events == {x.lstrip("/") for sets in families for each in sets for x in each}
-        for name, ends in extremes.items():
+        value, changes, slopes = figure.value(values), figure.changes(values), figure.slopes(values)
+        assert changes.keys() == figure.events == {x.lstrip("/") for sets in families for each in sets for x in each}
+        for name, (fall, rise) in changes.items():
+            ends = value - fall, value + rise
             low, high = (written_out({**values.events, name: end}) + 0 * figure.value(values) for end in (0.0, 1.0))
             np.testing.assert_allclose(ends, (low, high), rtol=2e-9, atol=1e-9 * np.max([low, high]) + 1e-14)
             np.testing.assert_allclose(slopes[name], high - low, atol=1e-8)
