@@ -26,7 +26,7 @@ _NOTE_CHANGE = """selector => {
 }"""
 
 
-def _sign_in(browser: Browser, site: Any, username: str) -> Page:
+def sign_in(browser: Browser, site: Any, username: str) -> Page:
     page = browser.new_context(base_url=site.url).new_page()
     page.goto("/")
     page.get_by_label("Username").fill(username)
@@ -35,7 +35,7 @@ def _sign_in(browser: Browser, site: Any, username: str) -> Page:
     return page
 
 
-def _seconds_until_seen(actor: Page, button: str, watcher: Page, selector: str) -> float:
+def seconds_until_seen(actor: Page, button: str, watcher: Page, selector: str) -> float:
     actor.evaluate(_NOTE_CLICK)
     watcher.evaluate(_NOTE_CHANGE, selector)
     time.sleep(1 + random.random())  # clicks fall anywhere between two polls
@@ -52,10 +52,10 @@ def _measure(analyst: Page, reviewer: Page, rounds: int) -> dict[str, list[float
     for number in range(rounds):
         analyst.goto("/entries/1/edit/")
         analyst.get_by_label("Strength of influence").fill(f"{(number + 1) / (rounds + 2):.4f}")
-        edits.append(_seconds_until_seen(analyst, "Save", reviewer, "#link-strength"))
+        edits.append(seconds_until_seen(analyst, "Save", reviewer, "#link-strength"))
         analyst.wait_for_selector("#result.current")
         reviewer.reload()
-        approvals.append(_seconds_until_seen(reviewer, "Approve", analyst, "#target-probability"))
+        approvals.append(seconds_until_seen(reviewer, "Approve", analyst, "#target-probability"))
     return {"An edit, to the other person's open page": edits, "Approval, to the new number there": approvals}
 
 
@@ -66,7 +66,7 @@ def main() -> None:
     serving = importlib.import_module("tests.servers").serving  # by name: the tests carry no types
     with tempfile.TemporaryDirectory() as folder, serving(Path(folder), "--demo") as site, sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-        times = _measure(_sign_in(browser, site, "analyst"), _sign_in(browser, site, "reviewer"), rounds)
+        times = _measure(sign_in(browser, site, "analyst"), sign_in(browser, site, "reviewer"), rounds)
     print(f"| {rounds} rounds | Median | Slowest |\n|---|---|---|")
     for name, seconds in times.items():
         print(f"| {name} | {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |")
