@@ -174,7 +174,7 @@ def test_a_plant_that_the_corrected_reader_refuses_leaves_the_risk_out_of_date(c
         raise InputError("An example refusal.")
 
     correct(monkeypatch, PLANT)
-    monkeypatch.setattr(compiling, "read_mef", refuse)
+    monkeypatch.setattr(compiling, "read_plant", refuse)
     call_command("sweep", "--once")
     work()
     risk = risk_outlook(cast.project.pk)

@@ -15,7 +15,7 @@ OUTSIDE_PROJECTS = """projects new-project waiting account change-password revok
 NO_PAGES = """healthz schema pulse sheet-template factor-choices reference-choices citations compute-again
     download-release recompute-release export-references reference-pdf record-upload-rejected mine-again keyword-trial
     keyword-suggestions decide-record site-again study-file phoenix-template phoenix-file-content sacada-download
-    plant-file risk-again report-word report-export report-tables keyword-cautions"""
+    plant-file risk-again report-word report-export report-tables keyword-cautions solve-plant cancel-plant"""
 
 
 def test_every_page_of_a_project_has_a_section():
