@@ -87,6 +87,10 @@ def exact(paths: list[Path]) -> dict[str, float]:
     return {figure.name: value for figure, value in values.items() if figure.kind != "end-state"}
 
 
+def name_of(path: Path) -> str:
+    return path.name.partition(".")[0]
+
+
 def compare_exact(path: Path, smallest: Path, copies: int, repeats: int) -> float | None:
     text = unpacked(path.read_bytes(), limits.BYTES).decode()
     paths = [smallest.with_name(f"copy{number}.xml") for number in range(copies)]
@@ -99,7 +103,7 @@ def compare_exact(path: Path, smallest: Path, copies: int, repeats: int) -> floa
     start_up, peer, own = (min(times) / copies for times in zip(*runs, strict=True))
     peer = max(peer - start_up, 1e-4)
     expected = {each.attrib["name"]: float(each.attrib["probability"]) for each in report.iter("sum-of-products")}
-    row = f"{path.name.partition('.')[0]:10} {len(values) // copies:7} {own * 1e3:9.2f} {peer * 1e3:9.2f}"
+    row = f"{name_of(path):10} {len(values) // copies:7} {own * 1e3:9.2f} {peer * 1e3:9.2f}"
     if not values or not expected:
         print(f"{row}   not finished by {'SCRAM' if values else 'us' if expected else 'either'}", flush=True)
         return None
@@ -135,6 +139,7 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=10_000, help="0 leaves that part out")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--copies", type=int, default=40)
+    parser.add_argument("--without", nargs="+", default=[], metavar="TREE", help="large trees to leave out")
     options = parser.parse_args()
     paths, repeats = sorted((options.folder or _DATA / "trees").glob("*.xml")), options.repeats
     large = [] if options.folder else [*sorted(_DATA.glob("plant/aralia/*")), *sorted(_DATA.glob("plant/pwr-mef/*"))]
@@ -151,6 +156,7 @@ def main() -> None:
         print(f"Start-up: dtbase risk {own * 1e3:.0f} ms, SCRAM {start_up * 1e3:.1f} ms\n")
         print(f"{'Exact':10} {'Figures':>7} {'Ours, ms':>9} {'SCRAM, ms':>9} {'Speed-up':>8}")
         found = [compare_exact(path, smallest, options.copies, repeats) for path in paths]
+        large = [path for path in large if name_of(path) not in options.without]
         found += [compare_exact(path, smallest, 1, repeats) for path in large]
         ratios = [ratio for ratio in found if ratio]
         print(f"Geometric mean: {geometric_mean(ratios):.2f} (target: 1.5); least: {min(ratios):.2f} (target: 0.5)")

@@ -23,7 +23,7 @@ from hra.logic.diagram import Diagram
 from hra.logic.modular import Chain, Module, with_modules
 
 _SIZES = (5 << 16, 5 << 19)  # of the managers between the small one and the limit
-_MOST_UNSIMPLIFIED = 200  # events
+_MOST_UNSIMPLIFIED = 300  # events and gates
 _FEW_INPUTS = 10  # every order of these fits in the small manager
 _NEARLY = 0.9  # of the gates; an order that has finished fewer in the last but one manager is no second choice
 _ALL_BUT_DONE = 0.95  # an event tree that has come this far gets more room before it gets another order
@@ -42,7 +42,7 @@ def diagrams_of(gates: Gates, roots: Sequence[int], parts: Sequence[Any], limit:
 
 
 def _as_it_stands(block: Block, events: dict[int, str], limit: int, room: int) -> list[Diagram] | None:
-    if len(events) <= _MOST_UNSIMPLIFIED:
+    if len(events) + len(block.gates) <= _MOST_UNSIMPLIFIED:
         with suppress(DDMemoryError):
             attempt = Attempt(block, list(events), list(events.values()), room)
             return run_here(min(SMALL, limit), BDDManager, len(events), [attempt])
@@ -93,7 +93,8 @@ class _Search:
                     return run_here(size, BDDManager, inputs, [attempt])
                 if size == _SIZES[0] and len(block.roots) > 1 and attempt.built >= _ALL_BUT_DONE * len(block.gates):
                     break
-            attempts.sort(key=lambda attempt: -attempt.built)
+            attempts.sort(key=lambda attempt: attempt.built)
+            attempts.reverse()  # so that among equals the one that was tried last now goes first
 
         attempts[1:] = [each for each in attempts[1:2] if each.built >= nearly]
         attempts += islice(untried, 1)

@@ -11,7 +11,7 @@ import pytest
 from oxidd.bdd import BDDManager
 from oxidd.util import DDMemoryError
 
-from hra.logic import _searching, limits
+from hra.logic import _searching, limits, storing
 from hra.logic._blocks import Attempt, Block
 from hra.logic._building import Circuit
 from hra.logic._managers import run_here
@@ -171,7 +171,7 @@ def test_hard_trees_give_their_published_results_also_once_stored(name):
     expected = {row[1]: float(row[4]) for row in rows if row[0] == f"{name}.xml.gz" and row[3] == "exact"}
     model = read_mef([(name, shared(f"plant/{name}.xml.gz").read_bytes())])
     built = compile_plant(model, tied={})
-    plant = built
+    plant = storing.load(model, storing.dump(built))
     assert [each.size for each in plant.figures.values()] == [each.size for each in built.figures.values()]
     kind = "sequence" if model.initiators else "gate"
     found = {
