@@ -38,6 +38,7 @@ from hra.logic.mef import read_mef
 
 _ROOT = Path(__file__).resolve().parents[1]
 _DATA = _ROOT.parent / "shared" / "data"
+_ENOUGH = 0.4  # seconds for the copies of a tree together
 _LONG = 5  # seconds, after which a run is not repeated
 _SMALLEST = """<opsa-mef><define-fault-tree name="t">
 <define-gate name="top"><or><basic-event name="a"/><basic-event name="b"/></or></define-gate>
@@ -93,6 +94,8 @@ def name_of(path: Path) -> str:
 
 def compare_exact(path: Path, smallest: Path, copies: int, repeats: int) -> float | None:
     text = unpacked(path.read_bytes(), limits.BYTES).decode()
+    if copies > 1:
+        copies = min(copies, math.ceil(_ENOUGH / ours(lambda: exact([path]), 2)[0]))
     paths = [smallest.with_name(f"copy{number}.xml") for number in range(copies)]
     for number, copy in enumerate(paths):
         copy.write_text(re.sub(r'name="([^"]*)"', rf'name="\1-{number}"', text) if copies > 1 else text)
@@ -138,7 +141,7 @@ def main() -> None:
     parser.add_argument("folder", nargs="?", type=Path, help="of small trees, in place of all the usual ones")
     parser.add_argument("--samples", type=int, default=10_000, help="0 leaves that part out")
     parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--copies", type=int, default=40)
+    parser.add_argument("--copies", type=int, default=limits.FILES, help="of a small tree, at the most")
     parser.add_argument("--without", nargs="+", default=[], metavar="TREE", help="large trees to leave out")
     options = parser.parse_args()
     paths, repeats = sorted((options.folder or _DATA / "trees").glob("*.xml")), options.repeats

@@ -78,7 +78,7 @@ class ModularDiagram(Diagram):
         return self.top.size + sum(sizes)
 
     @cached_property
-    def root(self) -> int:  # type: ignore[override]
+    def root(self) -> int:
         """The last of `nodes`, which are counted here without being made."""
         sizes: dict[str, int] = {}
         for name, module in [*reversed(self.modules.items()), ("", self.top)]:
@@ -89,7 +89,7 @@ class ModularDiagram(Diagram):
         return size + 1
 
     @cached_property
-    def nodes(self) -> NDArray[np.int32]:  # type: ignore[override]
+    def nodes(self) -> NDArray[np.int32]:
         """Each node that asks for a module becomes the first of a copy of that module. Raises TooLarge."""
         if self.root - 1 > limits.NODES:
             raise TooLarge(OUTGREW.format(limits.NODES))

@@ -52,7 +52,7 @@ def dump(plant: CompiledPlant) -> bytes:
         "kept": [(len(x.table), len(x.table.literals), x.initiator, x.sequence, x.factors, x.frequency) for x in kept],
     }
     table = Table.joining([each.table for each in kept])
-    arrays = {
+    arrays: dict[str, NDArray[Any]] = {
         "index": np.frombuffer(json.dumps(index).encode(), np.uint8),
         "nodes": nodes,
         "literals": table.literals,
