@@ -218,7 +218,7 @@ class PlantViewSet(Marked, Removes):
     @action(detail=True, filterset_class=None)
     def figures(self, request: Request, pk: str) -> Response:
         """End states, sequences and top gates at the point estimate."""
-        result, asked = self._result(), self._asked(PlantFigureSearchSerializer)
+        result, asked = self._solved(), self._asked(PlantFigureSearchSerializer)
         rows = plants.figures_like(result, asked["q"], asked["kind"], bool(asked["sort"]))
         return self._paged(PlantFigureSerializer, rows)
 
@@ -262,7 +262,7 @@ class PlantViewSet(Marked, Removes):
     @extend_schema(parameters=[PlantEventSearchSerializer], responses=PlantEventSerializer(many=True))
     @action(detail=True, url_path="basic-events", filterset_class=None)
     def basic_events(self, request: Request, pk: str) -> Response:
-        result, asked = self._result(), self._asked(PlantEventSearchSerializer)
+        result, asked = self._solved(), self._asked(PlantEventSearchSerializer)
         rows = tied_or_not(plants.events_like(result, asked["q"]), ties_in(result), asked["tied"])
         return self._paged(PlantEventSerializer, rows)
 
@@ -270,7 +270,7 @@ class PlantViewSet(Marked, Removes):
     @action(detail=True)
     def trees(self, request: Request, pk: str) -> Response:
         """`fault_trees` with their top gates, and `event_trees` with their functional and initiating events."""
-        model = plants.model_of(self._result())
+        model = plants.model_of(self._solved())
         event_trees = {
             name: {
                 "functional_events": list(tree.functional_events),
@@ -284,14 +284,14 @@ class PlantViewSet(Marked, Removes):
     @action(detail=True)
     def gate(self, request: Request, pk: str) -> Response:
         """A gate with its first levels of `inputs`. `marked` says that a tied event is at or below it."""
-        result = self._result()
+        result = self._solved()
         return self._outline(result, outline.fault_tree, plants.values_of(result).events)
 
     @extend_schema(parameters=[PlantPlaceSerializer], responses=OpenApiTypes.OBJECT)
     @action(detail=True, url_path="event-tree")
     def event_tree(self, request: Request, pk: str) -> Response:
         """An event tree with its first `paths`."""
-        return self._outline(self._result(), outline.event_tree)
+        return self._outline(self._solved(), outline.event_tree)
 
     def _outline(self, result: PlantResult, draw: Any, *given: Any) -> Response:
         model, place = plants.model_of(result), self._asked(PlantPlaceSerializer)
@@ -305,14 +305,14 @@ class PlantViewSet(Marked, Removes):
         return self.get_paginated_response(serializer(self.paginate_queryset(rows), many=True).data)
 
     def _figure(self) -> PlantFigure:
-        figures = self._result().figures
+        figures = self._solved().figures
         found: PlantFigure = _or_missing(figures.filter(key=self._asked(PlantKeySerializer)["key"]).first())
         return found
 
     def _asked(self, serializer: Any) -> Any:
         return self.read(serializer, self.request.query_params)
 
-    def _result(self) -> PlantResult:
+    def _solved(self) -> PlantResult:
         if not (result := self.get_object().result):
             raise InputError("This version's files are still being read, or were refused: see its status.")
         return result

@@ -253,7 +253,7 @@ def test_the_api(cast, api, work):
         assert answer[marks.HEADER] == "1"
         return answer.data
 
-    shown = client.get(address).data
+    (shown,) = client.get("/api/v1/plants/").data["results"]
     assert (shown["cutoff"], shown["result"]["cutoff"], shown["unaccepted"]["count"]) == (1e-8, 1e-8, 1)
     whole = get("figure")
     assert (whole["solution"], whole["exact"], whole["not_converged"]) == ("cut sets", pytest.approx(EXACT), "")
