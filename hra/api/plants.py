@@ -113,7 +113,7 @@ class PlantBreakdownSerializer(PlantFigureSerializer):
 class PlantCutSetSerializer(serializers.Serializer[Any]):
     value = serializers.FloatField()
     events = serializers.ListField(child=serializers.CharField())
-    complemented = serializers.ListField(child=serializers.CharField(), default=(), help_text="They must not occur.")
+    complemented = serializers.ListField(child=serializers.CharField(), default=list, help_text="They must not occur.")
     initiator = serializers.CharField()
     sequence = serializers.CharField(default="")
 

@@ -64,7 +64,7 @@ def _figures(plant: Plant, result: PlantResult) -> dict[str, Any]:
         placed = set(reached).difference(plants.model_of(result).outside(result.end_states.values()))
     names = [*sorted(result.end_states.keys() - figures.keys()), *figures]
     measure = plants.measure_of(plant)
-    context = {
+    context: dict[str, Any] = {
         "measure": measure,
         "end_states": [(name, figures.get(name), result.end_states[name]) for name in names],
         "has_sequences": bool(reached),
