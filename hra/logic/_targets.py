@@ -28,5 +28,5 @@ def targets_of(initiator: Initiator, states: Mapping[str, set[str]]) -> Iterator
 
 def gate_paths(model: PlantModel, name: str) -> list[Path]:
     """A top gate is the sum of these: one for each phase of the model's alignments."""
-    phases = [(phase.houses, (phase.factor,)) for phase in model.phases]
-    return [Path("", ((name, houses),), factors, 0) for houses, factors in phases or [((), ())]]
+    paths = [Path("", ((name, phase.houses),), (phase.factor,), 0) for phase in model.phases]
+    return paths or [Path("", ((name, ()),), (), 0)]

@@ -80,10 +80,11 @@ class Logic:
 
     def holds_with_less(self, number: int, rows: Rows, granted: Collection[int]) -> Array:
         """For each cut set, whether the formula still `holds` without one of its literals."""
-        parts = [np.empty(0, bool)]
+        parts: list[Array] = [np.empty(0, bool)]
         for at in range(0, len(rows), _PART):
             part = rows[at : at + _PART]
-            parts.append((self._test(number, part, granted, range(rows.shape[1])) & (part.T > 0)).any(axis=0))
+            without_each = self._test(number, part, granted, range(rows.shape[1]))
+            parts.append(np.logical_or.reduce(without_each & (part.T > 0)))
         return np.concatenate(parts)
 
     def count_complements(self, roots: Sequence[int]) -> int:

@@ -12,7 +12,7 @@ class Sets:
 
     def __init__(self, chances: Array) -> None:
         self.chances, self.marks = chances, marks(len(chances))
-        self.kind = np.uint16 if len(chances) <= 1 << 16 else np.uint32
+        self.kind: type[np.unsignedinteger] = np.uint16 if len(chances) <= 1 << 16 else np.uint32
 
     def rows(self, listed: Sequence[Collection[int]]) -> Rows:
         width = max(map(len, listed), default=1) or 1

@@ -10,7 +10,7 @@ from hra.logic.truncation import limits
 from hra.logic.truncation._logic import Logic, below
 from hra.logic.truncation._rows import Sets, consistent, stacked, tidied
 from hra.logic.truncation.limits import Budget
-from hra.logic.truncation.table import Rows, ranges
+from hra.logic.truncation.table import Array, Rows, ranges
 
 _PART = 1 << 18  # sets at a time
 
@@ -29,7 +29,8 @@ def try_all(logic: Logic, root: int, sets: Sets, least: float, budget: Budget) -
             is_cut_set[start : start + _PART] = logic.holds(root, part)
         found.append(consistent(rows[is_cut_set]))
         rows, following = rows[~is_cut_set], following[~is_cut_set]
-        likely = np.searchsorted(-sets.chances[literals], -least / sets.values(rows), side="right")
+        needed: Array = least / sets.values(rows)
+        likely = np.searchsorted(-sets.chances[literals], -needed, side="right")
         counts = np.maximum(likely - following, 0)
         if (tried := tried + int(counts.sum())) > limits.TRIED:
             raise TooLarge(f"More than the limit of {limits.TRIED:,} sets of events reach this cutoff. Raise it.")
