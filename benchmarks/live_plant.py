@@ -99,8 +99,9 @@ def _study(probability: float) -> dict[str, Any]:
 
 
 def _build(analyst: _Person, reviewer: _Person, files: list[Path]) -> None:
-    for tie in analyst.listed("event-ties/"):  # those to the demo's own plant
-        analyst.send(f"event-ties/{tie['id']}/?version={tie['version']}", method="DELETE")
+    for path in ("event-ties/", "factor-ties/"):  # those for the demo's own plant
+        for tie in analyst.listed(path):
+            analyst.send(f"{path}{tie['id']}/?version={tie['version']}", method="DELETE")
     _approve_all(analyst, reviewer)
     plant = analyst.upload(files)["id"]
     _wait_until_idle(analyst)

@@ -185,16 +185,18 @@ class Bounds:
         self._names, self._count = names, len(tables)
         self._table = Table.joining(tables)
         self._sizes = [len(each) for each in tables]
-        self._last: tuple[bytes, Sums] | None = None
+        self._last: dict[bytes, Sums] = {}  # the risk goes back and forth between its joint states and its samples
 
     def at(self, events: Mapping[str, Value]) -> Array:
         """A row for each table, of the shape to which the probabilities of its events broadcast."""
         chances = Chances(self._names, self._table.used, events)
         key = chances.constants.tobytes() + chances.columns.tobytes() + chances.highest.tobytes()
-        if not (last := self._last) or last[0] != key:
-            groups = np.repeat(np.arange(self._count), self._sizes)
-            last = self._last = key, Sums(self._table, groups, self._count, chances)
-        found: Array = bound(last[1].at(chances))
+        if (sums := self._last.get(key)) is None:
+            sums = Sums(self._table, np.repeat(np.arange(self._count), self._sizes), self._count, chances)
+        if chances.shape:
+            before = [(other, each) for other, each in self._last.items() if other != key]
+            self._last = dict([*before[-1:], (key, sums)])
+        found: Array = bound(sums.at(chances))
         return found
 
 
