@@ -25,7 +25,7 @@ import numpy as np
 
 from dtbase.core.problems import InputError
 from hra.logic import storing
-from hra.logic.compiled import CompiledPlant, Figure, compile_plant
+from hra.logic.compiled import CompiledPlant, CutSetFigure, Figure, compile_plant
 from hra.logic.model import PlantModel
 from hra.logic.reading import read_plant
 
@@ -86,7 +86,7 @@ def _figures(plant: CompiledPlant, name: str) -> list[Figure]:
 
 
 def check_rows(folder: Path) -> bool:
-    count, off = 0, []
+    count, off = 0, list[str]()
     for (file, cutoff), rows in expected(folder).items():
         seconds, found = timed(lambda rows: list(misses(folder, rows)), rows)
         memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
@@ -125,6 +125,7 @@ def time_plant(folder: Path) -> None:
 
     figures = [each for each in plant.figures.values() if each.kind != "gate"]
     damage = plant.figures["end-state:Core damage"]
+    assert isinstance(damage, CutSetFigure)
     states, samples = point.replacing(drawn(tied, 300)), point.replacing(drawn(model.basic_events, 2000))
     step(f"{len(figures)} figures in 300 states of the tied events", lambda: plant.evaluate(figures, states))
     step("core damage for 2,000 samples of all events", lambda: damage.value(samples))

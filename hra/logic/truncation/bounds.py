@@ -92,7 +92,9 @@ class Sums:
         """A row for each group, of the shape of the samples."""
         totals = np.repeat(self._fixed[:, None], math.prod(chances.shape), axis=1)
         for part, batch in chances.batches():
-            for each in filter(None, (self._large, self._series)):
+            for each in (self._large, self._series):
+                if each is None:
+                    continue
                 size = max(_CELLS // len(each.factors.rows), 16)
                 for start in range(0, batch.shape[1], size):
                     few = np.ascontiguousarray(batch[:, start : start + size])
@@ -158,7 +160,7 @@ class _Series:
         self._adding = _matrix(np.ones(len(firsts)), groups[firsts], np.arange(len(firsts)), (count, len(firsts)))
         self._powers = []
         for power in range(1, most.max() + 1):
-            taken, shape = powers >= power, (np.count_nonzero(most >= power), len(uses))
+            taken, shape = powers >= power, (int(np.count_nonzero(most >= power)), len(uses))
             self._powers.append(_matrix(constants[taken] ** power / power, heads[taken], rarest[taken], shape))
 
     def at(self, samples: Array) -> Any:
