@@ -1,3 +1,3 @@
 """DT-BASE: settings, routes, Celery and the embedded server."""
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
