@@ -20,6 +20,7 @@ from dtbase.core.models import Project
 from dtbase.core.pages import download
 from dtbase.core.problems import InputError
 from hra.logic import outline
+from hra.logic.convergence import decades
 from hra.logic.model import HISTOGRAM_READINGS
 from hra.models.plants import Plant, PlantCutSets, PlantFigure, PlantResult
 from hra.selectors import plant_figures, plants
@@ -107,7 +108,7 @@ class PlantBreakdownSerializer(PlantFigureSerializer):
         return plant_figures.initiators_of(figure)
 
     def get_convergence(self, figure: PlantFigure) -> list[dict[str, Any]]:
-        return plant_figures.decades(figure.convergence)
+        return decades(figure.convergence)
 
 
 class PlantCutSetSerializer(serializers.Serializer[Any]):

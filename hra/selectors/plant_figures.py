@@ -1,6 +1,6 @@
 """What a plant's figure is made of: its initiating events, its sequences, its cut sets, and its convergence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -8,36 +8,13 @@ from typing import Any
 from django.db.models import QuerySet
 
 from dtbase.core.downloads.mode import MOST_ROWS
+from hra.logic.convergence import not_converged
 from hra.models.plants import PlantCutSets, PlantFigure
 from hra.selectors import plants
 
-CONVERGED = 0.05  # the share of a figure that the last decade of the cutoff may add
 LISTED = MOST_ROWS  # cut sets that can be paged through, so that the list can always be downloaded
 
 Row = dict[str, Any]
-
-
-def decades(steps: Sequence[Mapping[str, Any]]) -> list[Row]:
-    """Each step of a convergence, with the share of its value that it `added` to the step before."""
-    rows, before = [], 0.0
-    for step in steps:
-        rows.append({**step, "added": 1 - before / step["value"] if step["value"] else None})
-        before = step["value"]
-    return rows
-
-
-def not_converged(steps: Sequence[Mapping[str, Any]], exact: float | None) -> str:
-    """Why a figure by cut sets may be too low; empty if nothing points to that."""
-    if not steps or exact == 0:
-        return ""
-    last = decades(steps)[-1]
-    if not last["value"]:
-        return "No cut set reaches the cutoff."
-    if last["added"] > CONVERGED:
-        return f"The last decade of the cutoff added {last['added']:.0%} of it."
-    if exact is not None and last["value"] < (1 - CONVERGED) * exact:
-        return f"It is {1 - last['value'] / exact:.0%} below the exact value."
-    return ""
 
 
 def caution_of(figure: PlantFigure) -> str:

@@ -18,12 +18,12 @@ from hra.calculations import RANKING
 from hra.joint.documents import RankedFigure, RiskFigure, TiedHep
 from hra.joint.rules import corrections
 from hra.joint.solutions import with_exact
+from hra.logic.convergence import not_converged
 from hra.methods import LABELS
 from hra.models.hfes import Hfe
 from hra.models.plants import PlantResult
 from hra.models.risk import Basis, EventTie, RiskRanking, RiskResult, RiskStanding
 from hra.result_kinds import RISK_RESULT
-from hra.selectors.plant_figures import not_converged
 from hra.selectors.plants import Event, basic_events, current_plant
 from hra.selectors.ties import as_approved, event_ties, factor_ties, importing, tied_hfes
 

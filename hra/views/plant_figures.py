@@ -10,6 +10,7 @@ from causalmodels.charts import bars
 from dtbase.core import jobs, pages
 from dtbase.core.pages import Request
 from hra.logic import outline
+from hra.logic.convergence import decades
 from hra.models.plants import Plant, PlantCutSets, PlantFigure, PlantResult
 from hra.plant_charts import convergence_chart
 from hra.selectors import plant_figures, plants
@@ -41,7 +42,7 @@ def figure(request: Request, plant: Plant, result: PlantResult) -> tuple[str, Co
         "rows": _described(found, cut_sets.top if cut_sets else ()),
         "tree": plants.model_of(result).initiators[found.initiator].event_tree if found.initiator else "",
         "caution": plant_figures.caution_of(found),
-        "decades": plant_figures.decades(found.convergence),
+        "decades": decades(found.convergence),
         "chart": convergence_chart(found.convergence, found.exact_beside),
     }
     if found.kind == "end-state":

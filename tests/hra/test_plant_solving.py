@@ -16,6 +16,7 @@ from django.utils.html import strip_tags
 from dtbase.core.acceptance import marks
 from hra import compiling, plant_solving
 from hra.logic._managers import TooLarge
+from hra.logic.convergence import not_converged
 from hra.logic.truncation.solving import Truncated
 from hra.models.risk import RiskResult
 from hra.result_kinds import RISK_RESULT
@@ -234,7 +235,7 @@ def test_a_run_that_ends_just_after_cancelling_is_not_used(cast):
     ],
 )
 def test_the_caution_of_a_figure_that_has_not_converged(values, exact, caution):
-    said = plant_figures.not_converged([{"value": value} for value in values], exact)
+    said = not_converged([{"value": value} for value in values], exact)
     assert caution in said and bool(said) == bool(caution)
 
 

@@ -3,6 +3,7 @@
 import math
 from argparse import ArgumentParser
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -16,6 +17,7 @@ from dtbase.core.numbers import format_number
 from dtbase.core.problems import InputError
 from hra.logic import limits
 from hra.logic.compiled import CompiledPlant, Figure, compile_plant
+from hra.logic.convergence import not_converged
 from hra.logic.cutsets import TooLarge
 from hra.logic.model import HISTOGRAM_READINGS, MISSION_TIME, UNITS, PlantModel
 from hra.logic.reading import read_plant
@@ -76,6 +78,8 @@ class Command(FileCommand):
             raise CommandError("\n".join(printable(f"{where}{each}") for each in error.problems)) from None
         for warning in plant.warnings:
             self.warn(printable(warning))
+        for figure in _headlines(results):
+            self._warn_unless_converged(_name(figure), results[figure])
         if options["json"]:
             self.print_json(self._document(plant, results))
         else:
@@ -142,13 +146,17 @@ class Command(FileCommand):
                 rows += [_row("  of which", name, figure.parts[name], part) for name, part in parts.items()]
         header = [heading for heading in _COLUMNS if any(heading in row for row in rows)]
         self.print_table(header, ([row.get(heading, "") for heading in header] for row in rows))
-        headline = "end-state" if any(figure.kind != "gate" for figure in results) else "gate"
+        headlines = _headlines(results)
         for figure, result in results.items():
-            if figure.kind == headline and (steps := result.get("convergence")):
+            if figure in headlines and (steps := result.get("convergence")):
                 self._print_convergence(_name(figure), steps)
             if top := result.get("top_cut_sets"):
                 self.stdout.write(f"\nTop cut sets of {printable(_name(figure))}")
                 self.print_table(["Value", "Events"], ((format_number(x["value"]), _events(x)) for x in top))
+
+    def _warn_unless_converged(self, name: str, result: Mapping[str, Any]) -> None:
+        if result.get("cutoff") and (why := not_converged(result.get("convergence", ()), result.get("exact"))):
+            self.warn(printable(f"“{name}” has not converged. {why} Lower the cutoff."))
 
     def _print_convergence(self, name: str, steps: list[Any]) -> None:
         self.stdout.write(f"\nConvergence of {printable(name)}")
@@ -170,6 +178,8 @@ class Command(FileCommand):
                 self.warn(printable(f"{hep['name']} ({hep['method']}): {text}"))
         for text in (*result.get("cautions", ()), *result["notes"], *result.get("warnings", ())):
             self.warn(printable(text))
+        for figure in result["figures"][:1]:
+            self._warn_unless_converged(figure["name"], figure)
         if options["json"]:
             self.print_json(result)
             return
@@ -208,6 +218,12 @@ def _value(plant: CompiledPlant, figure: Figure) -> dict[str, Any]:
         result |= {"cutoff": figure.cutoff, "minimal_cut_sets": figure.cut_set_count()}
         result["exact"] = figure.exact.value(plant.point) if figure.exact else None
     return result
+
+
+def _headlines(results: Results) -> list[Figure]:
+    """The end states, or the top gates of a model without event trees."""
+    kind = "end-state" if any(figure.kind != "gate" for figure in results) else "gate"
+    return [figure for figure in results if figure.kind == kind]
 
 
 def _name(figure: Figure) -> str:

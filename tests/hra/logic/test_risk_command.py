@@ -1,9 +1,10 @@
 """`dtbase risk` with a cutoff, with SAPHIRE's files, and with a document of risk inputs."""
 
 import json
+from io import StringIO
 
 import pytest
-from django.core.management import CommandError
+from django.core.management import CommandError, call_command
 
 from hra.joint.risk import calculate
 from tests.hra.joint.test_joint_risk import shared as chain
@@ -29,6 +30,19 @@ def test_a_cutoff_gives_the_same_keys_and_every_figure_says_its_solution(tmp_pat
     printed = " ".join(risk(tmp_path, files(TREES), "--cutoff", "1e-5", "--samples", "10").split())
     assert "gate feed 1.00000E-4 probability cut sets at 1E-5 1.01000E-4" in printed
     assert "Convergence of feed Cutoff Value Cut sets 1E-4 1.00000E-4 1" in printed
+
+
+@pytest.mark.parametrize(
+    ("cutoff", "why"),
+    [("1e-3", "No cut set reaches the cutoff."), ("1e-4", "The last decade of the cutoff added 100%"), ("1e-5", "")],
+)
+def test_a_figure_that_has_not_converged_gets_a_warning(tmp_path, cutoff, why):
+    """The cut sets of “feed” have 1E-4 and 1E-6."""
+    [(name, content)] = files(TREES)
+    (tmp_path / name).write_bytes(content)
+    warnings = StringIO()
+    call_command("risk", tmp_path / name, "--cutoff", cutoff, stdout=StringIO(), stderr=warnings)
+    assert (f"“feed” has not converged. {why}" in warnings.getvalue()) == bool(why)
 
 
 def test_saphires_files_are_found_by_their_content(tmp_path):
