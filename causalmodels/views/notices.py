@@ -8,7 +8,7 @@ from django.template import Context
 from causalmodels.accepted_inputs import LITERATURE, SITE
 from causalmodels.models import Release
 from dtbase.core.acceptance import marks
-from dtbase.core.acceptance.selectors import counted
+from dtbase.core.wording import counted
 
 
 def unaccepted_inputs(page: Context) -> dict[str, Any]:
@@ -21,9 +21,9 @@ def unaccepted_inputs(page: Context) -> dict[str, Any]:
     literature, site = counts.get(LITERATURE, 0), counts.get(SITE, 0)
     text = ""
     if literature:
-        text = f"This model's figures rest on {counted(literature)} that no reviewer has accepted."
+        text = f"This model's figures rest on {counted(literature, 'input')} that no reviewer has accepted."
         if site:
             text += f" Its site-updated figures rest on {site:,} more."
     elif site:
-        text = f"This model's site-updated figures rest on {counted(site)} that no reviewer has accepted."
+        text = f"This model's site-updated figures rest on {counted(site, 'input')} that no reviewer has accepted."
     return {"unaccepted": text}

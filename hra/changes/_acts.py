@@ -9,6 +9,7 @@ from django.db.models import Q
 from dtbase.core import history
 from dtbase.core.models import Change as Line
 from dtbase.core.models import Reviewable
+from dtbase.core.wording import counted
 from hra.changes.explanation import Act, Change, Subject
 
 MOST_ACTS = 20  # of one change: the latest
@@ -101,5 +102,5 @@ def _decisions(lines: Sequence[Line]) -> tuple[Act, ...]:
     acts = []
     for who, own in by_person.items():
         count = len({line.object_id for line in own})
-        acts.append(Act(who, own[-1].time.isoformat(), f"decided on {count:,} record{'s' if count > 1 else ''}"))
+        acts.append(Act(who, own[-1].time.isoformat(), f"decided on {counted(count, 'record')}"))
     return tuple(acts)

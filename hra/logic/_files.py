@@ -1,12 +1,11 @@
 """What every reader of a plant model starts with: its files unpacked within the limits, and its settings checked."""
 
-import gc
 import io
 import math
 import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 from dtbase.core.compression import unpacked, unpacked_name
 from dtbase.core.limits import MEGABYTE, NAME
@@ -26,18 +25,6 @@ def check_settings(mission_time: float, histograms: str) -> None:
         raise InputError(f"Histograms are read as “weights” or as “values”, not as “{histograms[:40]}”.")
     if not 0 <= mission_time < math.inf:
         raise InputError("The mission time must be a number of hours, and not negative.")
-
-
-@contextmanager
-def without_collector() -> Iterator[None]:
-    """Reading makes many objects and no cycles, and the collector would go through them again and again."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def unpack(files: Files, most: int = limits.BYTES) -> Files:

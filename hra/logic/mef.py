@@ -2,12 +2,13 @@
 
 from xml.etree.ElementTree import Element
 
+from dtbase.core.memory import without_collection
 from dtbase.core.problems import InputError
 from hra.logic._alignments import read_phases
 from hra.logic._checking import Checker
 from hra.logic._event_trees import EventTrees
 from hra.logic._files import Files as Files
-from hra.logic._files import check_settings, unpack, without_collector
+from hra.logic._files import check_settings, unpack
 from hra.logic._groups import Group
 from hra.logic._includes import with_includes
 from hra.logic._scope import Definition, Scope, each_of, in_order
@@ -31,7 +32,7 @@ def read_mef(files: Files, mission_time: float = MISSION_TIME, histograms: str =
     `histograms` is one of `HISTOGRAM_READINGS`. Without it they are read as "weights", and each gets a warning.
     """
     check_settings(mission_time, histograms)
-    with without_collector():
+    with without_collection():
         return Reader(files, histograms).model(mission_time)
 
 

@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
+from dtbase.core.memory import without_collection
 from dtbase.core.problems import InputError
 from hra.logic import limits
-from hra.logic._files import Files, check_settings, last_name, some, unpack, without_collector
+from hra.logic._files import Files, check_settings, last_name, some, unpack
 from hra.logic._flat_files import has_flat_ending, starts_as_flat_file
 from hra.logic.model import FORMATS, MISSION_TIME, Format, PlantModel
 
@@ -28,7 +29,7 @@ def read_plant(files: Files, mission_time: float = MISSION_TIME, histograms: str
     """Raises InputError with the place of each problem. `mission_time` and `histograms` matter only to MEF."""
     check_settings(mission_time, histograms)
     kind, files, left_out = identify(files)
-    with without_collector():  # each reader is imported only when it is needed, which lets the command start sooner
+    with without_collection():  # each reader is imported only when it is needed, which lets the command start sooner
         if kind == "saphsolve":
             from hra.logic._saphsolve import read_saphsolve
 

@@ -8,8 +8,9 @@ from functools import lru_cache
 from django.db.models import Q, QuerySet
 
 from causalmodels.selectors.results import job_error
-from dtbase.core.acceptance.selectors import counted, unaccepted_at
+from dtbase.core.acceptance.selectors import unaccepted_at
 from dtbase.core.models import InputChange
+from dtbase.core.wording import counted
 from hra.models.reports import ProjectRelease
 from hra.record.models import Adoption
 from hra.reporting.versions import corrected
@@ -86,7 +87,7 @@ def obstacle(release: ProjectRelease) -> str:
     if gone := unaccepted.exclude(state=InputChange.State.WAITING).values_list("what", flat=True).first():
         return f"It holds a value that was sent back or replaced without being accepted ({gone}). Release again."
     if count := unaccepted.count():
-        return f"It rests on {counted(count)} that no reviewer has accepted yet."
+        return f"It rests on {counted(count, 'input')} that no reviewer has accepted yet."
     return ""
 
 

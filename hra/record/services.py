@@ -6,8 +6,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from dtbase.core import access, writes
-from dtbase.core.acceptance.selectors import counted, waiting
+from dtbase.core.acceptance.selectors import waiting
 from dtbase.core.models import Project, Role, User
+from dtbase.core.wording import counted
 from hra.models.reports import ProjectRelease
 from hra.record.models import Adoption
 from hra.record.selectors import obstacle
@@ -29,7 +30,9 @@ def release_and_adopt(*, actor: User, project: Project, **release: Any) -> Proje
     """Both in one step. If an input waits, no release is made."""
     access.require(actor, project.pk, Role.REVIEWER)
     if count := waiting(project.pk).count():
-        raise ValidationError(f"A figure of record holds only accepted inputs. Still waiting: {counted(count)}.")
+        raise ValidationError(
+            f"A figure of record holds only accepted inputs. Still waiting: {counted(count, 'input')}."
+        )
     made = release_project(actor=actor, project=project, **release)
     try:
         adopt(actor=actor, release=made)

@@ -14,6 +14,7 @@ from dtbase.core.models import Status
 from dtbase.core.problems import quoted
 from dtbase.core.results import BEHIND, CURRENT
 from dtbase.core.results import Status as ResultStatus
+from dtbase.core.wording import counted
 from hra.calculations import RANKING
 from hra.joint.documents import RankedFigure, RiskFigure, TiedHep
 from hra.joint.rules import corrections
@@ -191,7 +192,7 @@ def waiting(project_id: int, report: Report | None) -> list[tuple[str, str]]:
     found = [(f"{each} ({each.status})", each.get_absolute_url()) for rows in kinds for each in rows[:20]]
     models = [each["model"] for each in report.trace["models"].values() if not each["release"]] if report else []
     if links := Link.objects.filter(model__in=models, removed=False, status=Status.SUBMITTED).count():
-        text = f"{links:,} causal link{'s' if links > 1 else ''} (submitted)"
+        text = f"{counted(links, 'causal link')} (submitted)"
         found.append((text, reverse("review-queue", args=[project_id])))
     return found
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from django.db.models import Model, Q, QuerySet
 
-from dtbase.core.acceptance.selectors import counted
 from dtbase.core.models import InputChange
+from dtbase.core.wording import counted
 
 HEADER = "DTBase-Unaccepted-Inputs"
 
@@ -28,7 +28,7 @@ def behind(result: Any) -> QuerySet[InputChange]:
 
 def notice(count: int) -> str:
     """Empty for none."""
-    return f"This rests on {counted(count)} that no reviewer has accepted." if count else ""
+    return f"This rests on {counted(count, 'input')} that no reviewer has accepted." if count else ""
 
 
 def notice_for(result: Any) -> str:

@@ -26,10 +26,6 @@ def existing(project_id: int) -> QuerySet[InputChange]:
     return waiting(project_id).filter(existing=True, contributors=[])
 
 
-def counted(count: int) -> str:
-    return "1 input" if count == 1 else f"{count:,} inputs"
-
-
 def decided(project_id: int) -> QuerySet[InputChange]:
     rows = InputChange.objects.filter(project_id=project_id, state__in=[State.ACCEPTED, State.SENT_BACK])
     return with_people(rows).order_by("-ended_at", "-pk")

@@ -13,6 +13,7 @@ from dtbase.core import access, history, limits, workflow, writes
 from dtbase.core.acceptance import selectors
 from dtbase.core.acceptance.declarations import declared
 from dtbase.core.models import InputChange, Project, Role, User
+from dtbase.core.wording import counted
 
 State = InputChange.State
 SENT_BACK_AT_ONCE = 1_000
@@ -51,7 +52,7 @@ def accept(*, actor: User, project: Project, inputs: Sequence[int], comment: str
     if own := chosen.filter(workflow.own_work_of(actor)).values_list("what", flat=True)[:5]:
         raise PermissionDenied(f"You cannot accept your own change: {'; '.join(own)}.")
     chosen.update(state=State.ACCEPTED, reviewer=actor, comment=comment, ended_at=timezone.now())
-    history.note(project, actor=actor, action=f"accepted {selectors.counted(count)} of", reason=comment)
+    history.note(project, actor=actor, action=f"accepted {counted(count, 'input')} of", reason=comment)
     return count
 
 
@@ -90,7 +91,7 @@ def send_back(*, actor: User, project: Project, inputs: Sequence[int], comment: 
                 not_undone.append(f"{row}: {refusal}")
             else:
                 undone += 1
-    history.note(project, actor=actor, action=f"sent back {selectors.counted(len(rows))} of", reason=comment)
+    history.note(project, actor=actor, action=f"sent back {counted(len(rows), 'input')} of", reason=comment)
     return SentBack(undone, not_undone)
 
 

@@ -16,6 +16,7 @@ from dtbase.core.fields import TextBox
 from dtbase.core.forms import ServiceForm
 from dtbase.core.models import InputChange, Project, Role, User
 from dtbase.core.pages import PER_PAGE, Request, frame, onward, paginate, whole_number
+from dtbase.core.wording import counted
 
 _SEEN = re.compile(r"([0-9]{1,18}):([0-9]{1,9})")
 
@@ -93,14 +94,14 @@ def _decide(*, actor: User, project: Project, step: str, groups: list[selectors.
     access.require(actor, project.pk, Role.REVIEWER)
     if step == "accept_existing":
         count = services.accept_existing(actor=actor, project=project, comment=comment)
-        return f"Accepted {selectors.counted(count)}.", ""
+        return f"Accepted {counted(count, 'input')}.", ""
     inputs = services.ids_seen(project, groups)
     if step == "accept":
         count = services.accept(actor=actor, project=project, inputs=inputs, comment=comment)
-        return f"Accepted {selectors.counted(count)}.", ""
+        return f"Accepted {counted(count, 'input')}.", ""
     sent = services.send_back(actor=actor, project=project, inputs=inputs, comment=comment)
-    done = f"Sent back {selectors.counted(sent.undone)}. The accepted value counts again." if sent.undone else ""
+    done = f"Sent back {counted(sent.undone, 'input')}. The accepted value counts again." if sent.undone else ""
     if not sent.not_undone:
         return done, ""
-    how_many, reasons = selectors.counted(len(sent.not_undone)), " ".join(sent.not_undone[:3])
+    how_many, reasons = counted(len(sent.not_undone), "input"), " ".join(sent.not_undone[:3])
     return done, f"Sent back {how_many} that you cannot undo. That counts until its author changes it. {reasons}"
